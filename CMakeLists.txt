@@ -31,15 +31,15 @@ include(cmake/embed.cmake)
 include(cmake/folder.cmake)
 
 # Each folder may include only those before it.
-set(WELLPOSED_FOLDERS core linear equations blocks diagrams solver report)
+set(WELLPOSED_FOLDERS core files linear equations blocks diagrams solver studies exchange report)
 foreach(folder IN LISTS WELLPOSED_FOLDERS)
   wellposed_folder(${folder})
 endforeach()
 wellposed_embed(wellposed_report)
 target_compile_definitions(wellposed_core PRIVATE WELLPOSED_VERSION="${PROJECT_VERSION}")
 # Highway includes this file again for each instruction set.
-set_source_files_properties(solver/sweep/lane_kernels.cpp PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/solver/sweep)
+set_source_files_properties(equations/machine/lane_kernels.cpp PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/equations/machine)
 list(TRANSFORM WELLPOSED_FOLDERS PREPEND wellposed_ OUTPUT_VARIABLE WELLPOSED_OBJECTS)
 
 include(cmake/library.cmake)

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-ORDER = ["core", "linear", "equations", "blocks", "diagrams", "solver", "report", "cli"]
+ORDER = "core files linear equations blocks diagrams solver studies exchange report cli".split()
 INCLUDE = re.compile(r'\s*#\s*include\s*(["<])([^">]+)')
 
 

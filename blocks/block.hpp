@@ -4,8 +4,8 @@
 // closure that runs afterwards. Most blocks treat each entry of their signal alike, and need only `by_element`.
 #pragma once
 
-#include "../equations/algebra.hpp"
-#include "../equations/evaluate.hpp"
+#include "../equations/graph/algebra.hpp"
+#include "../equations/language/evaluate.hpp"
 #include "block_type.hpp"
 #include "callback.hpp"
 #include "equations.hpp"

@@ -1,7 +1,7 @@
 // The block behind a Callback: its functions are opaque calls in the graph.
 #include <fmt/core.h>
 
-#include "../equations/opaque.hpp"
+#include "../equations/graph/opaque.hpp"
 #include "block.hpp"
 
 namespace wellposed {

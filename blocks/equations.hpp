@@ -4,7 +4,7 @@
 #include <map>
 
 #include "../core/instants.hpp"
-#include "../equations/graph.hpp"
+#include "../equations/graph/graph.hpp"
 #include "netlist.hpp"
 
 namespace wellposed {

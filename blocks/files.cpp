@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "../core/limits.hpp"
-#include "../core/text.hpp"
+#include "../files/text/text.hpp"
 #include "settings.hpp"
 
 namespace wellposed {

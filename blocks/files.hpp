@@ -6,9 +6,9 @@
 #include <map>
 #include <mutex>
 
-#include "../core/data_file.hpp"
-#include "../core/document.hpp"
-#include "../equations/value.hpp"
+#include "../equations/language/value.hpp"
+#include "../files/tables/data_file.hpp"
+#include "../files/yaml/document.hpp"
 
 namespace wellposed {
 

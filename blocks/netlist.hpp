@@ -4,7 +4,7 @@
 #include <deque>
 #include <optional>
 
-#include "../equations/expression.hpp"
+#include "../equations/language/expression.hpp"
 
 namespace wellposed {
 

@@ -1,8 +1,8 @@
 // Reading the nodes of a diagram file. All throw InvalidInput at the node.
 #pragma once
 
-#include "../core/document.hpp"
-#include "../equations/expression.hpp"
+#include "../equations/language/expression.hpp"
+#include "../files/yaml/document.hpp"
 #include "files.hpp"
 
 namespace wellposed {

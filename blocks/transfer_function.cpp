@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include "../core/faults.hpp"
-#include "../equations/rational.hpp"
+#include "../equations/language/rational.hpp"
 #include "../linear/matrix_functions.hpp"
 #include "system_matrices.hpp"
 

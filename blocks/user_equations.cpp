@@ -4,7 +4,7 @@
 
 #include "../core/faults.hpp"
 #include "../core/names.hpp"
-#include "../equations/fold.hpp"
+#include "../equations/graph/fold.hpp"
 #include "block.hpp"
 #include "settings.hpp"
 

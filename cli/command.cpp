@@ -4,10 +4,10 @@
 
 #include "../core/faults.hpp"
 #include "../core/names.hpp"
-#include "../core/output_file.hpp"
-#include "../core/text.hpp"
 #include "../diagrams/description.hpp"
 #include "../diagrams/option_keys.hpp"
+#include "../files/output_file.hpp"
+#include "../files/text/text.hpp"
 
 namespace wellposed::cli {
 

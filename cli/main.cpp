@@ -6,8 +6,8 @@
 #include <csignal>
 
 #include "../core/names.hpp"
-#include "../core/output_file.hpp"
 #include "../core/version.hpp"
+#include "../files/output_file.hpp"
 #include "command.hpp"
 
 namespace wellposed::cli {

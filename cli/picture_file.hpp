@@ -1,7 +1,7 @@
 // Where a picture goes.
 #pragma once
 
-#include "../core/output_file.hpp"
+#include "../files/output_file.hpp"
 #include "command.hpp"
 
 namespace wellposed::cli {

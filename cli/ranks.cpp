@@ -10,7 +10,7 @@
 #include <thread>
 
 #include "../core/stopwatch.hpp"
-#include "../solver/sweep/cores.hpp"
+#include "../studies/sweep/cores.hpp"
 #include "command.hpp"
 
 namespace wellposed::cli {

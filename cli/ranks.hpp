@@ -1,7 +1,7 @@
 // A sweep over the processes that mpirun started. Each makes its share of the runs, and rank 0 puts the rows in order.
 #pragma once
 
-#include "../solver/sweep.hpp"
+#include "../studies/sweep.hpp"
 #include "mpi/channel.hpp"
 
 namespace wellposed::cli {

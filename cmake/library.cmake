@@ -33,6 +33,13 @@ while(pending)
   # So that <wellposed/...> also works before installing.
   file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/include/wellposed/${header} CONTENT "#include \"${PROJECT_SOURCE_DIR}/${header}\"\n")
 endwhile()
+# Release 1.0 had headers at these paths.
+foreach(header solver/export.hpp solver/sweep.hpp)
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/include/wellposed/${header} CONTENT "#include \"../wellposed.hpp\"\n")
+  if(WELLPOSED_INSTALL)
+    install(FILES ${PROJECT_BINARY_DIR}/include/wellposed/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/wellposed/solver)
+  endif()
+endforeach()
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/wellposed.hpp)
 
 # The installed programs of a project that fetches this one need the shared library, and nothing else.

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "../core/document.hpp"
+#include "../files/yaml/document.hpp"
 
 namespace wellposed {
 

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "../core/document.hpp"
+#include "../files/yaml/document.hpp"
 #include "diagram.hpp"
 
 namespace wellposed {

@@ -5,8 +5,8 @@
 #include "../blocks/files.hpp"
 #include "../core/limits.hpp"
 #include "../core/names.hpp"
-#include "../core/output_file.hpp"
-#include "../core/text.hpp"
+#include "../files/output_file.hpp"
+#include "../files/text/text.hpp"
 #include "description.hpp"
 #include "option_keys.hpp"
 

@@ -1,4 +1,4 @@
-#include "compiled.hpp"
+#include "compile/program.hpp"
 
 namespace wellposed {
 

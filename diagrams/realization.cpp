@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "../core/matrix_file.hpp"
 #include "../core/names.hpp"
+#include "../files/matrices/matrix_file.hpp"
 #include "description.hpp"
 
 namespace wellposed {

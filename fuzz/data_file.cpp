@@ -1,11 +1,11 @@
 // Recordings and CSV matrices.
 
-#include "../core/data_file.hpp"
+#include "../files/tables/data_file.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "../core/matrix_formats.hpp"
+#include "../files/matrices/matrix_formats.hpp"
 #include "fuzz.hpp"
 
 using namespace wellposed;

@@ -1,10 +1,10 @@
 // The YAML tree, read and written back.
 
-#include "../core/document.hpp"
+#include "../files/yaml/document.hpp"
 
 #include <algorithm>
 
-#include "../core/text.hpp"
+#include "../files/text/text.hpp"
 #include "fuzz.hpp"
 
 using namespace wellposed;

@@ -1,6 +1,6 @@
 // Matrix Market files.
 
-#include "../core/matrix_formats.hpp"
+#include "../files/matrices/matrix_formats.hpp"
 #include "fuzz.hpp"
 
 using namespace wellposed;

@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "../blocks/block_type.hpp"
-#include "../core/document.hpp"
 #include "../core/names.hpp"
-#include "../core/text.hpp"
-#include "../equations/builtins.hpp"
+#include "../equations/language/builtins.hpp"
+#include "../files/text/text.hpp"
+#include "../files/yaml/document.hpp"
 
 namespace wellposed {
 

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "algebraic_loop.hpp"
 #include "lapack.hpp"
+#include "support/algebraic_loop.hpp"
 #include "support/check.hpp"
 #include "support/polynomial.hpp"
 #include "support/sample_time.hpp"

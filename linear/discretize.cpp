@@ -5,9 +5,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "exponential.hpp"
+#include "discretize/matched.hpp"
 #include "lapack.hpp"
-#include "matched.hpp"
+#include "matrix_functions/exponential.hpp"
 #include "support/check.hpp"
 #include "support/sample_time.hpp"
 

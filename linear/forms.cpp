@@ -7,9 +7,9 @@
 #include <limits>
 
 #include "lapack.hpp"
-#include "number_text.hpp"
 #include "structure/verdicts.hpp"
 #include "support/check.hpp"
+#include "support/number_text.hpp"
 
 namespace wellposed {
 namespace {

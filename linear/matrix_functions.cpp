@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "../core/limits.hpp"
-#include "exponential.hpp"
 #include "lapack.hpp"
+#include "matrix_functions/exponential.hpp"
 #include "support/check.hpp"
 #include "support/polynomial.hpp"
 

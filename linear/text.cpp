@@ -8,7 +8,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "number_text.hpp"
+#include "support/number_text.hpp"
 
 namespace wellposed {
 namespace {

@@ -1,7 +1,7 @@
 #include "csv.hpp"
 
 #include "../core/numbers.hpp"
-#include "../core/output_file.hpp"
+#include "../files/output_file.hpp"
 
 namespace wellposed {
 

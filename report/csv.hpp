@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../solver/simulate.hpp"
-#include "../solver/sweep.hpp"
+#include "../studies/sweep.hpp"
 
 namespace wellposed {
 

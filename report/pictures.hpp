@@ -11,7 +11,7 @@
 
 #include "../diagrams/realize.hpp"
 #include "../solver/simulate.hpp"
-#include "../solver/sweep.hpp"
+#include "../studies/sweep.hpp"
 
 namespace wellposed {
 

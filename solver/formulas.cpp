@@ -6,12 +6,12 @@
 #include <set>
 
 #include "../core/limits.hpp"
+#include "../diagrams/compile/exosystem.hpp"
+#include "../diagrams/compile/loops.hpp"
 #include "../diagrams/linearize/opened.hpp"
-#include "../diagrams/loops.hpp"
-#include "../equations/algebra.hpp"
+#include "../equations/graph/algebra.hpp"
 #include "../linear/lapack.hpp"
 #include "../linear/matrix_functions.hpp"
-#include "closure.hpp"
 #include "run_settings.hpp"
 
 namespace wellposed {

@@ -1,8 +1,8 @@
 // One run of a model: flows from instant to instant, and at each the sources jump, the clocks tick and events fire.
 #pragma once
 
-#include "calendar.hpp"
-#include "flow.hpp"
+#include "flow/flow.hpp"
+#include "instants/calendar.hpp"
 #include "native/tick_loop.hpp"
 
 namespace wellposed {

@@ -1,7 +1,7 @@
 // The options of a run, with nothing left open.
 #pragma once
 
-#include "../diagrams/compiled.hpp"
+#include "../diagrams/compile/program.hpp"
 
 namespace wellposed {
 

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "../equations/opaque.hpp"
+#include "../equations/graph/opaque.hpp"
 
 namespace wellposed {
 namespace {

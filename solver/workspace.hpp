@@ -1,10 +1,10 @@
 // The values of one run at one point in time, and the model's equations evaluated there.
 #pragma once
 
-#include "history.hpp"
-#include "loop_watch.hpp"
+#include "flow/history.hpp"
+#include "flow/loop_watch.hpp"
+#include "instants/sliding.hpp"
 #include "simulate.hpp"
-#include "sliding.hpp"
 
 namespace wellposed {
 

@@ -1,7 +1,7 @@
 // wellposed_manual FOLDER VERSION DATE
 #include <cstdio>
 
-#include "../../core/output_file.hpp"
+#include "../../files/output_file.hpp"
 #include "../schema.hpp"
 #include "manual.hpp"
 

@@ -1,6 +1,6 @@
 // At a corner or a jump, the derivative of one side would pass for that of both.
-#include "../../equations/algebra.hpp"
-#include "../loops.hpp"
+#include "../../equations/graph/algebra.hpp"
+#include "../compile/loops.hpp"
 #include "opened.hpp"
 
 namespace wellposed {

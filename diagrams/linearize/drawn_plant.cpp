@@ -6,8 +6,8 @@
 
 #include "../../core/limits.hpp"
 #include "../../core/names.hpp"
-#include "../hierarchy.hpp"
-#include "../linearity.hpp"
+#include "../compile/linearity.hpp"
+#include "../flatten/hierarchy.hpp"
 #include "opened.hpp"
 
 namespace wellposed {

@@ -1,7 +1,7 @@
 // Lets a design use the plant as it is drawn: `K: lqr(plant.A, plant.B, Q, R)`.
 #pragma once
 
-#include "../level.hpp"
+#include "../flatten/scope.hpp"
 
 namespace wellposed {
 

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "../../equations/algebra.hpp"
+#include "../../equations/graph/algebra.hpp"
 #include "../../linear/lapack.hpp"
-#include "../loops.hpp"
+#include "../compile/loops.hpp"
 
 namespace wellposed {
 namespace {

@@ -4,10 +4,10 @@
 #include <numeric>
 #include <set>
 
-#include "../../equations/algebra.hpp"
+#include "../../equations/graph/algebra.hpp"
 #include "../../linear/lapack.hpp"
 #include "../../linear/matrix_functions.hpp"
-#include "../loops.hpp"
+#include "../compile/loops.hpp"
 #include "opened.hpp"
 
 namespace wellposed {

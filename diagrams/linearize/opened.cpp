@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "../../core/names.hpp"
-#include "../../equations/algebra.hpp"
-#include "../linearity.hpp"
-#include "../loops.hpp"
+#include "../../equations/graph/algebra.hpp"
+#include "../compile/linearity.hpp"
+#include "../compile/loops.hpp"
 #include "equilibrium.hpp"
 
 namespace wellposed {

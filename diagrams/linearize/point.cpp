@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "../../core/limits.hpp"
-#include "../../equations/derivative.hpp"
+#include "../../equations/graph/derivative.hpp"
 
 namespace wellposed {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "../../core/sparse.hpp"
-#include "../../equations/tape.hpp"
-#include "../flatten.hpp"
+#include "../../equations/machine/tape.hpp"
+#include "../flatten/flatten.hpp"
 
 namespace wellposed {
 

@@ -2,11 +2,11 @@
 
 #include <numeric>
 
-#include "../../equations/algebra.hpp"
+#include "../../equations/graph/algebra.hpp"
 #include "../../linear/margins.hpp"
 #include "../../linear/structure.hpp"
-#include "../compiled.hpp"
-#include "../loops.hpp"
+#include "../compile/loops.hpp"
+#include "../compile/program.hpp"
 #include "opened.hpp"
 
 namespace wellposed {

@@ -5,8 +5,8 @@
 #include <fmt/core.h>
 
 #include "../../core/limits.hpp"
-#include "../../equations/algebra.hpp"
-#include "../loops.hpp"
+#include "../../equations/graph/algebra.hpp"
+#include "../compile/loops.hpp"
 #include "opened.hpp"
 
 namespace wellposed {

@@ -6,8 +6,8 @@
 #include <numeric>
 #include <utility>
 
-#include "../exponential.hpp"
 #include "../lapack.hpp"
+#include "../matrix_functions/exponential.hpp"
 #include "../support/pattern.hpp"
 
 namespace wellposed {

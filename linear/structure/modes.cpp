@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "../lapack.hpp"
-#include "../number_text.hpp"
 #include "../support/check.hpp"
+#include "../support/number_text.hpp"
 #include "../support/pattern.hpp"
 #include "../support/scaling.hpp"
 

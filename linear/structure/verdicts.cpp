@@ -7,8 +7,8 @@
 #include <cmath>
 #include <limits>
 
-#include "../number_text.hpp"
 #include "../support/check.hpp"
+#include "../support/number_text.hpp"
 #include "../support/pattern.hpp"
 #include "../support/polynomial.hpp"
 

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "../number_text.hpp"
+#include "number_text.hpp"
 
 namespace wellposed::check {
 

@@ -1,7 +1,7 @@
 // Shows algebraic loops in a schematic.
 #pragma once
 
-#include "../../diagrams/loops.hpp"
+#include "../../diagrams/compile/loops.hpp"
 #include "schematic.hpp"
 
 namespace wellposed {

@@ -1,7 +1,7 @@
 // Expressions as a textbook prints them: "m s² + b s", not "m*s^2 + b*s".
 #pragma once
 
-#include "../../equations/expression.hpp"
+#include "../../equations/language/expression.hpp"
 
 namespace wellposed {
 

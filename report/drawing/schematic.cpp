@@ -7,8 +7,8 @@
 #include "../../blocks/settings.hpp"
 #include "../../core/names.hpp"
 #include "../../diagrams/chain.hpp"
-#include "../../diagrams/flatten.hpp"
-#include "../../diagrams/loops.hpp"
+#include "../../diagrams/compile/loops.hpp"
+#include "../../diagrams/flatten/flatten.hpp"
 #include "loop_marks.hpp"
 
 namespace wellposed {

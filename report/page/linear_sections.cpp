@@ -4,7 +4,7 @@
 
 #include "../../core/names.hpp"
 #include "../../linear/analysis.hpp"
-#include "../../linear/number_text.hpp"
+#include "../../linear/support/number_text.hpp"
 #include "../../linear/text.hpp"
 #include "../plots/figures.hpp"
 #include "../plots/planes.hpp"

@@ -16,7 +16,7 @@
 #include <sstream>
 
 #include "../../core/names.hpp"
-#include "../../core/output_file.hpp"
+#include "../../files/output_file.hpp"
 
 extern char** environ;
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "../closed_form.hpp"
+#include "../../diagrams/compile/closed_form.hpp"
 #include "library.hpp"
 #include "routines.hpp"
 #include "tick_loop.hpp"

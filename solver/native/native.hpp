@@ -1,7 +1,7 @@
 // Gives a model's tapes machine code.
 #pragma once
 
-#include "../../diagrams/compiled.hpp"
+#include "../../diagrams/compile/program.hpp"
 #include "../native_code.hpp"
 
 namespace wellposed {

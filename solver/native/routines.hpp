@@ -1,7 +1,7 @@
 // Tapes as C over the array of slots, `s`. It is made of numbers and fixed words: no text of the user's is in it.
 #pragma once
 
-#include "../../equations/c_text.hpp"
+#include "../../equations/machine/c_text.hpp"
 
 namespace wellposed {
 

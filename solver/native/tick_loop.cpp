@@ -3,8 +3,8 @@
 #include <dlfcn.h>
 #include <fmt/core.h>
 
-#include "../closed_form.hpp"
-#include "../propagator.hpp"
+#include "../../diagrams/compile/closed_form.hpp"
+#include "../flow/propagator.hpp"
 #include "routines.hpp"
 
 namespace wellposed {

@@ -2,8 +2,8 @@
 // with the same arithmetic as the long way.
 #pragma once
 
-#include "../../equations/c_text.hpp"
-#include "../calendar.hpp"
+#include "../../equations/machine/c_text.hpp"
+#include "../instants/calendar.hpp"
 #include "../row_buffer.hpp"
 
 namespace wellposed {

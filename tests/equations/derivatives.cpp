@@ -1,9 +1,9 @@
 #include <random>
 
-#include "../../equations/algebra.hpp"
-#include "../../equations/derivative.hpp"
-#include "../../equations/fixed_point.hpp"
-#include "../../equations/tape.hpp"
+#include "../../equations/graph/algebra.hpp"
+#include "../../equations/graph/derivative.hpp"
+#include "../../equations/machine/fixed_point.hpp"
+#include "../../equations/machine/tape.hpp"
 #include "../catch.hpp"
 
 using namespace wellposed;

@@ -1,5 +1,5 @@
-#include "../../equations/evaluate.hpp"
-#include "../../equations/rational.hpp"
+#include "../../equations/language/evaluate.hpp"
+#include "../../equations/language/rational.hpp"
 #include "../catch.hpp"
 
 using namespace wellposed;

@@ -1,7 +1,7 @@
 #include <random>
 
-#include "../../equations/algebra.hpp"
-#include "../../equations/interval.hpp"
+#include "../../equations/graph/algebra.hpp"
+#include "../../equations/machine/interval.hpp"
 #include "../catch.hpp"
 
 using namespace wellposed;

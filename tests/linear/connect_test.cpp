@@ -1,6 +1,6 @@
 #include "../../linear/connect.hpp"
 
-#include "../../linear/algebraic_loop.hpp"
+#include "../../linear/support/algebraic_loop.hpp"
 #include "../catch.hpp"
 #include "systems.hpp"
 

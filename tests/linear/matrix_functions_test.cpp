@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "../../linear/discretize.hpp"
-#include "../../linear/exponential.hpp"
 #include "../../linear/lyapunov.hpp"
+#include "../../linear/matrix_functions/exponential.hpp"
 #include "numerics.hpp"
 
 namespace wellposed::numerics {

@@ -1,7 +1,7 @@
 #include "../../linear/analysis.hpp"
 #include "../../linear/connect.hpp"
 #include "../../linear/forms.hpp"
-#include "../../linear/number_text.hpp"
+#include "../../linear/support/number_text.hpp"
 #include "../../linear/text.hpp"
 #include "../catch.hpp"
 #include "systems.hpp"

@@ -4,8 +4,8 @@
 #include <numbers>
 #include <random>
 
-#include "../../solver/rosenbrock.hpp"
-#include "../../solver/sweep.hpp"
+#include "../../solver/flow/rosenbrock.hpp"
+#include "../../studies/sweep.hpp"
 #include "support.hpp"
 
 using namespace wellposed;

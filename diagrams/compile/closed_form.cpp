@@ -1,0 +1,52 @@
+#include "closed_form.hpp"
+
+#include "exosystem.hpp"
+
+namespace wellposed {
+namespace {
+
+Diagnostic obstacle_at(const Origin& origin, const std::string& reason) {
+  return {"the solver exact does not apply: " + origin.name + " " + reason, origin.where, "take the solver auto"};
+}
+
+}  // namespace
+
+ClosedForm::ClosedForm(const Compiled& model) {
+  Equations& equations = *model.equations;
+  if (!model.switches.empty()) {
+    obstacle = obstacle_at(equations.origins[model.switches[0].origin], "switches between ticks");
+    return;
+  }
+  if (!equations.delays.empty()) {
+    obstacle = obstacle_at(equations.origin_of(equations.delays[0].value), "is a delay");
+    return;
+  }
+  Exprs rules;
+  for (const State& state : equations.continuous) rules.push_back(state.rule);
+  Closure closure(equations, equations.continuous);
+  if (const auto misfit = closure.add(rules, closure.dynamics)) {
+    const Operation& atom = equations.graph[*misfit];
+    obstacle = obstacle_at(equations.origins[atom.origin],
+                           (atom.uses & role_state) != 0 ? "is not linear and time-invariant"
+                                                         : "is a function of time that no linear system generates");
+    return;
+  }
+  const std::size_t needed = closure.size();
+  const std::size_t entries = closure.dynamics.size();
+  Triplets outputs;
+  // Outputs may add a few drivers of their own; many would cost more than evaluating each row.
+  has_outputs = !closure.add(model.outputs, outputs) && closure.size() <= needed + 30;
+  const std::size_t size = has_outputs ? closure.size() : needed;
+  if (has_outputs) {
+    C = from_triplets(model.outputs.size(), size, outputs);
+  } else {
+    closure.dynamics.resize(entries);
+    closure.drivers.resize(needed - rules.size());
+  }
+  M = from_triplets(size, size, closure.dynamics);
+  for (Index i = std::ssize(rules); i < M.rows(); ++i) growth = std::max(growth, M.coeff(i, i));
+  Layout layout = model.layout;
+  drivers = record(equations.graph, closure.drivers, layout);
+}
+
+}  // namespace wellposed

@@ -1,0 +1,83 @@
+// The inside of a Model: its equations with the wiring resolved, and a tape for each thing that a run computes.
+#pragma once
+
+#include <mutex>
+#include <typeindex>
+
+#include "../../equations/machine/pulses.hpp"
+#include "../flatten/flatten.hpp"
+#include "../model.hpp"
+#include "switches.hpp"
+
+namespace wellposed {
+
+constexpr Slot time_slot = 0;
+constexpr Slot first_state_slot = 1;  ///< the continuous states follow in their order
+
+/// Values for variables: each result of the tape goes to a slot. All are computed before any is written.
+struct Assignment {
+  Tape tape;
+  std::vector<Slot> targets;
+};
+
+struct Compiled {
+  Diagram diagram;
+  std::shared_ptr<Files> files;
+  CompileOptions compile_options;
+  SimulationOptions options;
+  Warnings warnings;
+  bool is_linear = true;
+  std::vector<AlgebraicLoop> loops;
+  std::vector<std::string> state_names, input_names, output_names;
+
+  std::unique_ptr<Equations> equations;  ///< no rule holds a signal any more, and switches are in terms of modes
+  std::vector<Switch> switches;          ///< each after those that its argument depends on
+  Exprs outputs;
+  Exprs loop_unknowns;  ///< one of each nonlinear loop that moves between instants
+  std::vector<bool> held_outputs;
+  bool depends_on_time = false;  ///< whether a derivative or the input of a delay does, other than through the states
+
+  Layout layout;
+  Tape requirements;  ///< of the open parameters: none of the results may be 0 or NaN
+  Assignment start;   ///< of every variable that has an initial value
+  Tape derivatives;   ///< of the continuous states
+  Tape output_values;
+  Tape guards;       ///< each switch's argument; then the size of the terms of each, which bounds its rounding
+  Tape guard_rates;  ///< each switch's argument, differentiated by time
+  Assignment tick;   ///< of the sampled states and held outputs
+  Assignment memories;
+  Tape conditions;      ///< of each trigger
+  Tape trigger_values;  ///< of each trigger's assignments, end to end
+  Tape delay_inputs;
+  Tape delay_slopes;                        ///< their derivatives by time
+  Tape loop_solutions;                      ///< `loop_unknowns`
+  Pulses pulses_in_time, pulses_in_motion;  ///< of all that a step has to resolve
+
+  [[nodiscard]] static const Compiled& of(const Model& model) { return *model.compiled_; }
+  [[nodiscard]] static Model model(std::shared_ptr<const Compiled> compiled) { return Model(std::move(compiled)); }
+
+  /// All the tapes above.
+  [[nodiscard]] std::vector<const Tape*> tapes() const;
+
+  /// What only some runs need, such as the Jacobian: `T(*this)`, made once. Only its constructor may use the graph.
+  template <class T>
+  [[nodiscard]] const T& derived() const {
+    const std::lock_guard lock(mutex_);
+    std::shared_ptr<const void>& known = derived_[typeid(T)];
+    if (!known) known = std::make_shared<const T>(*this);
+    return *static_cast<const T*>(known.get());
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  mutable std::map<std::type_index, std::shared_ptr<const void>> derived_;
+};
+
+/// `compile`, with a cache of files, and parameters that stay variables. See `flatten` for what that refuses.
+[[nodiscard]] Model compile(const Diagram& diagram, const CompileOptions& options, const std::shared_ptr<Files>& files,
+                            const std::vector<std::string>& open_parameters);
+
+/// Rewrites an expression into its derivative by time, along the continuous states' rules.
+[[nodiscard]] Rewrite time_derivative(Equations& equations, bool through_states = true);
+
+}  // namespace wellposed

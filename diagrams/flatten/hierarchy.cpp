@@ -1,0 +1,230 @@
+#include "hierarchy.hpp"
+
+#include <fmt/core.h>
+
+#include "../../blocks/settings.hpp"
+#include "../../core/names.hpp"
+#include "../../core/numbers.hpp"
+#include "wiring.hpp"
+
+namespace wellposed {
+namespace {
+
+constexpr double widest_input = 10e6;
+
+// Runs `action` on each key and value of a section, keeping the faults of each.
+void for_entries(Level& level, const Node& body, std::string_view key, std::string_view what,
+                 const std::function<void(const Node&, const Node&)>& action) {
+  const Node* section = body.find(key);
+  if (section == nullptr) return;
+  require_map(*section, what);
+  for (std::size_t i = 0; i < section->keys.size(); ++i) {
+    level.assembly.faults.attempt([&] { action(section->keys[i], section->items[i]); });
+  }
+}
+
+void declare_input(Level& level, const Node& name, const Node& settings) {
+  Entity& input = level.declare(name, Entity::Kind::input, &settings);
+  Netlist& netlist = level.assembly.equations.netlist;
+  const PortId port = netlist.add_port(level.prefix + input.name, name.where);
+  input.outputs = {{input.name, port}};
+  input.value = 0;
+  require_map(settings, "{width: ..., value: ...}");
+  check_keys(settings, {"width", "value", "description"}, "an input");
+  if (const Node* width = settings.find("width")) {
+    const double count = located(width->where, input.name, [&] { return level.constant(*width).number(); });
+    if (!(count >= 1 && count <= widest_input) || count != std::floor(count)) {
+      throw InvalidInput(
+          fmt::format("the width of '{}' must be a whole number from 1 to the limit of 10 million", input.name),
+          width->where);
+    }
+    netlist.width(port) = static_cast<Index>(count);
+  }
+  if (const Node* given = settings.find("value")) {
+    const Value value = level.constant(*given);
+    if (!value.is_vector() || value.size() == 0 || value.is_complex() || !value.is_finite() || value.uses(role_time)) {
+      throw InvalidInput(fmt::format("the value of '{}' must be a finite, real, constant scalar or vector", input.name),
+                         given->where);
+    }
+    if (value.size() > 1 && netlist.width(port) != 0 && netlist.width(port) != value.size()) {
+      throw InvalidInput(
+          fmt::format("'{}' has width {}, but its value is {}", input.name, netlist.width(port), value.shape()),
+          given->where);
+    }
+    if (value.size() > 1) netlist.width(port) = value.size();
+    input.value = value;
+  }
+}
+
+void declare_inputs(Level& level, const Node& body) {
+  const Node* inputs = body.find("inputs");
+  if (inputs == nullptr || inputs->kind == Node::Kind::map) {
+    return for_entries(level, body, "inputs", "",
+                       [&](const Node& name, const Node& settings) { declare_input(level, name, settings); });
+  }
+  static const Node nothing;
+  for (const Node& name : list_items(*inputs, "a list of names")) {
+    level.assembly.faults.attempt([&] { declare_input(level, name, nothing); });
+  }
+}
+
+void override_parameters(Level& level, Level& inner, const Node& block) {
+  for_entries(level, block, "parameters", "a map of parameters", [&](const Node& name, const Node& value) {
+    Entity* parameter = inner.find(name.text);
+    if (parameter == nullptr) {
+      std::vector<std::string> names;
+      for (const Entity& each : inner.entities) names.push_back(each.name);
+      throw InvalidInput(fmt::format("{} has no parameter '{}'", block.find("file")->text, name.text), name.where,
+                         did_you_mean(name.text, names));
+    }
+    parameter->progress = Entity::Progress::broken;
+    parameter->value = level.constant(value);
+    parameter->progress = Entity::Progress::done;
+  });
+}
+
+void declare_subsystem(Level& level, Entity& block) {
+  const std::string path = level.prefix + block.name;
+  const Node* file = block.node->find("file");
+  const Node* body = block.node;
+  if (file != nullptr) {
+    check_keys(*block.node, {"type", "description", "file", "parameters"}, path + " (a subsystem from a file)");
+    body = level.assembly.files.document(named_path(*file), file->where).get();
+    check_top_level(*body);
+  } else {
+    check_keys(*body, {"type", "name", "description", "parameters", "inputs", "blocks", "connections", "outputs"},
+               path + " (subsystem)");
+  }
+  Level& inner = level.assembly.add_level(path + ".", file != nullptr ? nullptr : &level);
+  declare_parameters(inner, *body);
+  if (file != nullptr) override_parameters(level, inner, *block.node);
+  block.inner = &inner;
+  block.outputs = read_level(inner, *body);
+  for (const Entity& entity : inner.entities) {
+    if (entity.kind != Entity::Kind::input) continue;
+    block.inputs.push_back(entity.outputs[0]);
+    Port& port = level.assembly.equations.netlist.ports[entity.outputs[0].port];
+    port.is_input = true;
+    port.where = block.where;
+  }
+}
+
+const BlockType& type_of(const Level& level, const Entity& block) {
+  require_map(*block.node, "a block such as {type: gain, k: 2}");
+  const Node* type = block.node->find("type");
+  if (type == nullptr) {
+    const bool crowded = !block.node->keys.empty() && block.node->keys[0].text.starts_with("type:");
+    throw InvalidInput(fmt::format("the block '{}' has no 'type'", block.name), block.where,
+                       crowded ? "YAML needs a space after the colon" : "`wellposed blocks` lists the types");
+  }
+  const Node* function = block.node->find("function");
+  if (type->text == "callback" && function != nullptr && level.assembly.callbacks.contains(function->text))
+    return callback_block();
+  if (const BlockType* known = find_block_type(scalar_text(*type, "the name of a type"))) return *known;
+  const std::string near = did_you_mean(type->text, block_type_names());
+  throw InvalidInput(fmt::format("there is no block type '{}'", type->text), type->where,
+                     near.empty() ? "`wellposed blocks` lists the types" : near);
+}
+
+// Whether it is a series, parallel or feedback, or was meant as one.
+bool may_have_members(const Node& block) {
+  const Node* word = block.find("type");
+  if (const BlockType* type = word != nullptr ? find_block_type(word->text) : nullptr) {
+    return type->define == nullptr && type->name != "subsystem";
+  }
+  return block.find("blocks") != nullptr || block.find("forward") != nullptr;
+}
+
+// Tells whether all members found their place.
+bool declare_blocks(Level& level, const Node& body) {
+  Faults& faults = level.assembly.faults;
+  const std::size_t first_block = level.entities.size();
+  for_entries(level, body, "blocks", "a map from names to blocks",
+              [&](const Node& name, const Node& block) { level.declare(name, Entity::Kind::block, &block); });
+  std::vector<std::function<void()>> wirings;
+  bool complete = true;
+  for (std::size_t i = first_block; i < level.entities.size(); ++i) {
+    const bool declared = faults.attempt([&] { wirings.push_back(declare_block(level, level.entities[i], level)); });
+    complete &= declared || !may_have_members(*level.entities[i].node);
+  }
+  for (const auto& wire_members : wirings) complete &= faults.attempt(wire_members);
+  return complete;
+}
+
+}  // namespace
+
+void check_version(const Node& root) {
+  require_map(root, "a diagram, with keys such as 'blocks' and 'connections',");
+  if (const Node* version = root.find("version"); version != nullptr && parse_number(version->text) != 1) {
+    throw InvalidInput(fmt::format("this file has format version {}, and this program reads version 1", version->text),
+                       version->where, "a higher version needs a newer wellposed");
+  }
+}
+
+const std::vector<std::string>& top_level_keys() {
+  static const std::vector<std::string> keys{"version", "name",        "description", "parameters", "inputs",
+                                             "blocks",  "connections", "outputs",     "simulation"};
+  return keys;
+}
+
+void check_top_level(const Node& root) {
+  check_version(root);
+  check_keys(root, top_level_keys(), "a diagram");
+}
+
+void declare_parameters(Level& level, const Node& body) {
+  level.blocks = body.find("blocks");
+  level.outputs = body.find("outputs");
+  for_entries(level, body, "parameters", "a map from names to values",
+              [&](const Node& name, const Node& value) { level.declare(name, Entity::Kind::parameter, &value); });
+}
+
+std::function<void()> declare_block(Level& level, Entity& block, Level& siblings) {
+  block.progress = Entity::Progress::broken;
+  const BlockType& type = type_of(level, block);
+  Equations& equations = level.assembly.equations;
+  const std::string path = level.prefix + block.name;
+  std::function<void()> wire_members = [] {};
+  if (type.define != nullptr) {
+    Block& made = level.assembly.blocks.emplace_back(type, path, *block.node, block.where, level.around);
+    located(block.where, {}, [&] { type.define(made); });
+    block.inputs = made.inputs();
+    block.outputs = made.outputs();
+    block.is_used = block.is_used || made.has("events");
+    if (type.is_source()) equations.sources.push_back({path, block.outputs[0].port});
+    ++equations.blocks;
+  } else if (type.name == "subsystem") {
+    declare_subsystem(level, block);
+  } else {
+    wire_members = declare_composite(level, block, type, siblings);
+  }
+  if (block.outputs.size() == 1 && equations.netlist.ports[block.outputs[0].port].alias.empty()) {
+    equations.netlist.ports[block.outputs[0].port].alias = path;
+  }
+  block.progress = Entity::Progress::done;
+  return wire_members;
+}
+
+std::vector<NamedPort> read_level(Level& level, const Node& body) {
+  level.assembly.equations.speak_as("a parameter", {});
+  for (Entity& parameter : level.entities) level.settle(parameter);
+  declare_inputs(level, body);
+  read_connections(level, body, declare_blocks(level, body));
+  return read_outputs(level, body);
+}
+
+std::vector<NamedPort> read_lone_block(Level& level, const Node& body, const std::string& name) {
+  // These are copies. Their matrices are sought at the level of the originals, where a circle is noticed.
+  level.blocks = nullptr;
+  declare_blocks(level, body);
+  const Entity& block = level.block(name, {});
+  for (const NamedPort& port : block.inputs) {
+    // An input of a subsystem rests at the value that it declares.
+    const Entity* own = block.inner != nullptr ? block.inner->find(port.name) : nullptr;
+    level.entities.push_back(
+        {.kind = Entity::Kind::input, .name = port.name, .value = own != nullptr ? own->value : 0, .outputs = {port}});
+  }
+  return block.outputs;
+}
+
+}  // namespace wellposed

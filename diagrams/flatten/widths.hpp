@@ -1,0 +1,17 @@
+// Gives every port its width.
+#pragma once
+
+#include "../../blocks/netlist.hpp"
+#include "../../core/faults.hpp"
+
+namespace wellposed {
+
+/// In this order, each as far as it goes before the next is tried:
+///   1. what the wires imply, forward and backward;
+///   2. an operand of `+`, or of another operation by element, is as wide as the result;
+///   3. the least widths that fit, from 1 up.
+/// A conflict is left in place, to be reported when its wire is evaluated; a loop that no width fits goes to `faults`.
+/// Throws InvalidInput for a width past the limit.
+void infer_widths(Netlist& netlist, Faults& faults);
+
+}  // namespace wellposed

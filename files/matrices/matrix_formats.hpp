@@ -1,0 +1,17 @@
+// The readers among which `read_matrix` chooses. They throw as it does.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "../text/input_file.hpp"
+#include "matrix_file.hpp"
+
+namespace wellposed {
+
+[[nodiscard]] StoredMatrix read_mat(const std::filesystem::path& path, const std::string& variable,
+                                    const Location& named_at);
+[[nodiscard]] StoredMatrix read_matrix_market(InputFile file);
+[[nodiscard]] StoredMatrix read_csv_matrix(InputFile file);
+
+}  // namespace wellposed

@@ -1,0 +1,152 @@
+#include "data_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "../../core/limits.hpp"
+#include "../../core/names.hpp"
+#include "../../core/unicode.hpp"
+#include "cell_number.hpp"
+#include "column_words.hpp"
+#include "time_column.hpp"
+
+namespace wellposed {
+namespace {
+
+// Rigol's oscilloscopes number their rows, and give the clock in the units row under two headings with no data.
+struct SampleClock {
+  double start = 0;
+  double increment = 0;
+
+  // The rate and the start in samples are usually whole numbers, and then each time is exact to its last digit.
+  [[nodiscard]] double time(double sample) const {
+    const auto snap = [](double x) { return std::abs(x - std::round(x)) < 1e-14 * std::abs(x) ? std::round(x) : x; };
+    return (sample + snap(start / increment)) / snap(1 / increment);
+  }
+};
+
+std::optional<SampleClock> find_sample_clock(const TableLayout& layout) {
+  const std::size_t n = layout.names.size();
+  if (n < 4 || !same_column(layout.names[n - 2], "start") || !same_column(layout.names[n - 1], "increment") ||
+      layout.kinds[n - 1] != CellKind::empty) {
+    return std::nullopt;
+  }
+  const std::optional<CellNumber> start = parse_cell_number(layout.units[n - 2]);
+  const std::optional<CellNumber> increment = parse_cell_number(layout.units[n - 1]);
+  if (!start || !increment || increment->value <= 0) return std::nullopt;
+  return SampleClock{start->value, increment->value};
+}
+
+[[noreturn]] void refuse_unknown_column(const TableReader& table, const std::vector<std::string>& names,
+                                        const ColumnChoice& choice) {
+  constexpr std::size_t most_listed = 12;
+  std::vector<std::string> listed;
+  for (const std::string& name : names) {
+    if (!name.empty() && listed.size() <= most_listed) {
+      listed.push_back(listed.size() < most_listed ? "'" + abridged(name) + "'" : "...");
+    }
+  }
+  std::string hint = did_you_mean(choice.name, names);
+  if (hint.empty()) {
+    hint = listed.empty() ? fmt::format("it has no header, so choose by number, from 0 to {}", names.size() - 1)
+                          : fmt::format("its columns are {}, or by number 0 to {}", join(listed), names.size() - 1);
+  }
+  throw InvalidInput(fmt::format("'{}' has no column '{}'", table.file().name(), abridged(choice.name)),
+                     choice.where.source ? choice.where : table.file().named_at(), hint);
+}
+
+// By its name; else by its number; else by its name without the unit, or in another row of the header.
+std::size_t find_column(const TableReader& table, const std::vector<std::string>& names, const ColumnChoice& choice) {
+  std::vector<std::size_t> found = columns_named(names, choice.name);
+  const std::string_view digits = trim_blanks(choice.name);
+  if (found.empty() && !digits.empty() && digits.size() < 10 && std::ranges::all_of(digits, is_ascii_digit)) {
+    const std::size_t number = std::stoul(std::string(digits));
+    if (number >= names.size()) refuse_unknown_column(table, names, choice);
+    return number;
+  }
+  if (found.empty()) found = columns_named_without_unit(names, choice.name);
+  for (const std::vector<std::string>& others : table.layout().other_names) {
+    if (found.empty() && others.size() <= names.size()) found = columns_named(others, choice.name);
+  }
+  if (found.empty()) refuse_unknown_column(table, names, choice);
+  if (found.size() > 1) {
+    throw InvalidInput(fmt::format("'{}' has {} columns named '{}'", table.file().name(), found.size(), choice.name),
+                       choice.where, fmt::format("choose one by its number, such as {} or {}", found[0], found[1]));
+  }
+  return found[0];
+}
+
+// The first column, unless that cannot be meant and the header names another as the time.
+std::size_t default_time_column(const TableReader& table, const std::vector<std::size_t>& chosen, Warnings& warnings) {
+  const TableLayout& layout = table.layout();
+  std::size_t first = 0;
+  while (layout.kinds[first] == CellKind::empty && layout.names[first].empty()) ++first;
+  const std::size_t named = std::ranges::find_if(layout.names, names_time) - layout.names.begin();
+  if (named == first || named == layout.names.size() || layout.kinds[first] == CellKind::stamp) return first;
+  const auto is_chosen = [&chosen](std::size_t j) { return std::ranges::count(chosen, j) > 0; };
+  if (is_chosen(named)) return first;
+  if (is_chosen(first) || layout.names[first].empty() || layout.kinds[first] != CellKind::number) return named;
+  warnings.push_back({fmt::format("time is taken from the first column, '{}', and not from '{}'",
+                                  abridged(layout.names[first]), abridged(layout.names[named])),
+                      table.where(first), "put the time first, or set time_column"});
+  return first;
+}
+
+}  // namespace
+
+DataFile::DataFile(std::shared_ptr<TableReader> table) : table_(std::move(table)), names_(table_->layout().names) {
+  if (find_sample_clock(table_->layout())) names_.resize(names_.size() - 2);
+}
+
+DataFile::DataFile(const std::filesystem::path& path, const Location& named_at)
+    : DataFile(std::make_shared<TableReader>(InputFile(path, limits::data_bytes, named_at))) {}
+
+DataFile DataFile::from_memory(std::string name, std::string_view bytes) {
+  return DataFile(std::make_shared<TableReader>(InputFile(std::move(name), bytes)));
+}
+
+Recording DataFile::read(const std::optional<ColumnChoice>& time_column, const std::vector<ColumnChoice>& columns) && {
+  TableReader& table = *table_;
+  const TableLayout& layout = table.layout();
+  Recording recording;
+  if (layout.doubt) recording.warnings.push_back(*layout.doubt);
+  table.next_row();
+
+  std::vector<std::size_t> chosen;
+  chosen.reserve(columns.size());
+  for (const ColumnChoice& choice : columns) chosen.push_back(find_column(table, names_, choice));
+  const std::size_t time_index =
+      time_column ? find_column(table, names_, *time_column) : default_time_column(table, chosen, recording.warnings);
+  TimeColumn times(table, time_index);
+  for (std::size_t j = 0; j < names_.size() && columns.empty(); ++j) {
+    const bool is_filler = names_[j].empty() && (layout.kinds[j] == CellKind::empty ||
+                                                 (j == 0 && !names_[time_index].empty()));  // pandas' row numbers
+    if (!times.uses(j) && !is_filler) chosen.push_back(j);
+  }
+  if (chosen.empty()) {
+    throw InvalidInput(fmt::format("'{}' has no column besides the time", table.file().name()), table.where(time_index),
+                       "part the cells by commas, semicolons, tabs or spaces");
+  }
+
+  for (const std::size_t j : chosen) recording.names.push_back(names_[j]);
+  recording.columns.resize(chosen.size());
+  do {
+    times.read_row();
+    for (std::size_t k = 0; k < chosen.size(); ++k) recording.columns[k].push_back(table.number(chosen[k]));
+  } while (table.next_row());
+  table.settle_decimal_marks(recording.warnings);
+  recording.times = std::move(times).finish(recording.warnings);
+
+  if (const std::optional<SampleClock> clock = find_sample_clock(layout); clock && time_index == 0) {
+    for (double& time : recording.times) time = clock->time(time);
+    if (!std::isfinite(recording.times.back() - recording.times.front())) {
+      throw InvalidInput(fmt::format("the start and increment of '{}' give times that overflow", table.file().name()));
+    }
+  }
+  return recording;
+}
+
+}  // namespace wellposed

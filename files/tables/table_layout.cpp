@@ -1,0 +1,263 @@
+#include "table_layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "../../core/unicode.hpp"
+#include "cell_number.hpp"
+#include "column_words.hpp"
+
+namespace wellposed {
+namespace {
+
+using Cells = std::vector<std::string_view>;
+using Kinds = std::vector<CellKind>;
+
+class LayoutFinder {
+ public:
+  LayoutFinder(const std::vector<Line>& lines, const LineReader& reader) : lines_(lines), reader_(reader) {
+    if (lines.empty()) throw InvalidInput(fmt::format("'{}' is empty", reader.file().name()), reader.file().named_at());
+    layout_.separator = find_separator(lines);
+    for (const Line& line : lines) rows_.emplace_back(line.text, layout_.separator);
+  }
+
+  TableLayout run() && {
+    find_usual_row();
+    find_first_row();
+    find_header();
+    const std::size_t width = std::max(layout_.names.size(), usual_.size());
+    layout_.names.resize(width);
+    layout_.units.resize(width);
+    layout_.kinds = usual_;
+    layout_.kinds.resize(width);
+    for (std::size_t i = layout_.first_row; i < rows_.size(); ++i) {
+      for (std::size_t j = 0; j < std::min(width, rows_[i].kinds.size()); ++j) {
+        if (layout_.kinds[j] == CellKind::empty) layout_.kinds[j] = rows_[i].kinds[j];
+      }
+    }
+    return std::move(layout_);
+  }
+
+ private:
+  [[nodiscard]] Location at_line(std::size_t i) const { return reader_.locate(lines_[i], lines_[i].text); }
+  [[nodiscard]] bool touches_next(std::size_t i) const { return lines_[i].number + 1 == lines_[i + 1].number; }
+
+  // The commonest pattern of cells. An instrument's settings, a label and then numbers, count for little.
+  void find_usual_row() {
+    const std::size_t most = std::ranges::max_element(rows_, {}, &ExaminedRow::values)->values;
+    if (most == 0) {
+      throw InvalidInput(fmt::format("'{}' has no rows of numbers", reader_.file().name()), at_line(lines_.size() - 1));
+    }
+    std::map<Kinds, std::size_t> votes;
+    std::size_t best = 0;
+    for (const ExaminedRow& row : rows_) {
+      if (row.values < std::min<std::size_t>(most, 2)) continue;
+      const std::size_t count = votes[row.kinds] += row.kinds[0] == CellKind::text ? 1 : 30;
+      if (count < best) continue;
+      best = count;
+      usual_ = row.kinds;
+    }
+    key_ = std::ranges::find_if(usual_, is_value) - usual_.begin();
+    values_ = std::ranges::count_if(usual_, is_value);
+    value_width_ = usual_.rend() - std::find_if(usual_.rbegin(), usual_.rend(), is_value);
+  }
+
+  [[nodiscard]] std::size_t usual_values_in(const ExaminedRow& row) const {
+    std::size_t count = 0;
+    for (std::size_t j = 0; j < std::min(usual_.size(), row.kinds.size()); ++j) {
+      count += is_value(usual_[j]) && row.kinds[j] == usual_[j] ? 1 : 0;
+    }
+    return count;
+  }
+
+  // The header that pandas writes for columns without names: ",0,1,2".
+  [[nodiscard]] bool counts_columns(const ExaminedRow& row) const {
+    for (std::size_t j = 0; j < row.cells.size(); ++j) {
+      if (row.cells[j] != (j == 0 ? "" : std::to_string(j - 1))) return false;
+    }
+    return row.cells.size() > 1;
+  }
+
+  // A row of data with a fault must be reported, not passed over as preamble.
+  [[nodiscard]] bool is_faulty_data(const ExaminedRow& row) const {
+    if (row.kind(key_) == CellKind::empty) return usual_values_in(row) > 0 && !counts_columns(row);
+    const std::string_view key = row.cells[key_];
+    const bool has_others = usual_values_in(row) > 0;
+    const auto starts_as_number = [](std::string_view cell) {
+      if (cell.starts_with('-')) cell.remove_prefix(1);
+      return !cell.empty() && is_ascii_digit(cell[0]);
+    };
+    if (row.cells.size() == usual_.size() && std::ranges::all_of(row.cells, starts_as_number) &&
+        row.kind(key_) == CellKind::text)
+      return true;
+    return row.kind(key_) == usual_[key_] || is_gap_word(key) ||
+           (has_others && (is_ascii_digit(key.front()) || is_ascii_digit(key.back())));
+  }
+
+  void find_first_row() {
+    std::size_t& first = layout_.first_row;
+    while (usual_values_in(rows_[first]) < values_) ++first;
+    for (std::size_t i = first; i-- > 0;) {
+      if (rows_[i].kinds.empty()) continue;
+      if (!is_faulty_data(rows_[i])) break;
+      first = i;
+    }
+  }
+
+  // Words parted by blanks, regrouped into as many headings as there are columns, where that can be done.
+  [[nodiscard]] Cells regroup(const Cells& words) const {
+    Cells with_units;
+    Cells by_wide_gaps;
+    for (const std::string_view word : words) {
+      const bool first = with_units.empty();
+      const bool unit = !first && (word.starts_with('(') || word.starts_with('['));
+      unit ? extend_cell(with_units.back(), word) : with_units.push_back(word);
+      const bool near = !first && by_wide_gaps.back().end() + 1 == word.begin() && *(word.begin() - 1) == ' ';
+      near ? extend_cell(by_wide_gaps.back(), word) : by_wide_gaps.push_back(word);
+    }
+    Cells date_and_time = words;
+    if (usual_[key_] == CellKind::stamp && key_ + 1 < words.size()) {
+      date_and_time.erase(date_and_time.begin() + static_cast<std::ptrdiff_t>(key_));
+    }
+    for (const Cells& cells : {words, with_units, by_wide_gaps, date_and_time}) {
+      if (cells.size() == usual_.size()) return cells;
+    }
+    return words;
+  }
+
+  [[nodiscard]] Cells headings(std::size_t i) const {
+    std::string_view text = lines_[i].text;
+    if (is_comment_line(text)) text.remove_prefix(std::min(text.find_first_not_of(" \t#%/"), text.size()));
+    Cells cells;
+    split_cells(text, layout_.separator, cells);
+    const bool blanks = layout_.separator == by_blanks || (layout_.separator == '\t' && cells.size() == 1);
+    if (!blanks) return cells;
+    Cells words;
+    split_cells(text, by_blanks, words);
+    words = regroup(words);
+    return layout_.separator == by_blanks || words.size() == usual_.size() ? words : cells;
+  }
+
+  [[nodiscard]] bool fits_columns(std::size_t i) const {
+    const Cells cells = headings(i);
+    if (cells.size() < value_width_ || lines_[i].text.starts_with("```") || declared_separator(lines_[i].text)) {
+      return false;
+    }
+    if (cells.size() > rows_[layout_.first_row].cells.size() && !cells.back().empty() &&
+        (layout_.separator == by_blanks || !touches_next(i) || is_comment_line(lines_[i].text))) {
+      return false;
+    }
+    std::size_t named = 0;
+    for (std::size_t j = 0; j < value_width_; ++j) named += is_value(usual_[j]) && !cells[j].empty() ? 1 : 0;
+    return named >= (cells[key_].empty() ? 1 : std::min<std::size_t>(values_, 2));
+  }
+
+  [[nodiscard]] bool holds_units(const Cells& cells, const Cells& above) const {
+    for (std::size_t j = 0; j < std::min(cells.size(), above.size()); ++j) {
+      const bool unit_of_time = is_time_unit(cells[j]) || (j == key_ && !cells[j].empty() && is_unit(cells[j]));
+      if (names_time(above[j]) && (unit_of_time || (cells[j].empty() && std::ranges::none_of(cells, names_time)))) {
+        return true;
+      }
+    }
+    if (key_ < cells.size() && std::ranges::none_of(cells, names_time)) {
+      const std::string key = lower_case(cells[key_]);
+      if (key == "sequence" || key == "second" || key.find("hh:mm") != std::string::npos ||
+          key.find("yy") != std::string::npos) {
+        return true;
+      }
+    }
+    return std::ranges::all_of(cells, is_unit);
+  }
+
+  // The nearest line above `below` that could name the columns. A comment serves only if no other line does.
+  [[nodiscard]] std::optional<std::size_t> names_above(std::size_t below) const {
+    for (const bool comments : {false, true}) {
+      for (std::size_t i = below; i-- > 0;) {
+        if (is_comment_line(lines_[i].text) == comments && !is_setting(i) && fits_columns(i)) return i;
+      }
+    }
+    return std::nullopt;
+  }
+
+  // A label and then numbers, such as "Gain,10,1". It may also be a first row whose first cell is mistyped.
+  [[nodiscard]] bool is_setting(std::size_t i) const {
+    const ExaminedRow& row = rows_[i];
+    return values_ > 1 && usual_values_in(row) + 1 >= values_ && !counts_columns(row) &&
+           (row.kind(key_) != CellKind::text || !names_time(row.cells[key_]));
+  }
+
+  void find_header() {
+    std::optional<std::size_t> header = names_above(layout_.first_row);
+    std::optional<std::size_t> units;
+    while (header) {
+      const std::optional<std::size_t> above = names_above(*header);
+      if (!above || *above + 1 != *header || !touches_next(*above)) break;
+      if (!holds_units(headings(*header), headings(*above))) break;
+      units = std::exchange(header, above);
+    }
+    // Below the header, a line of text does not make preamble of the rows before it.
+    for (std::size_t i = layout_.first_row; header && --i > *header;) {
+      if (rows_[i].kind(key_) == usual_[key_] && rows_[i].cells.size() > 1) layout_.first_row = i;
+    }
+    if (header) layout_.names = texts(headings(*header));
+    if (units) layout_.units = texts(headings(*units));
+    for (std::size_t i = layout_.first_row; i-- > 0;) {
+      if (i != header && fits_columns(i)) layout_.other_names.push_back(texts(headings(i)));
+    }
+    if (layout_.first_row > 0) examine_line_above(layout_.first_row - 1, header);
+  }
+
+  void examine_line_above(std::size_t i, std::optional<std::size_t> header) {
+    const ExaminedRow& row = rows_[i];
+    if (row.kinds.empty() || !touches_next(i) || i == header || declared_separator(lines_[i].text)) return;
+    if (header && holds_units(headings(i), headings(*header))) return;
+    const std::size_t count = row.cells.size();
+    if (is_setting(i)) {
+      layout_.doubt = {fmt::format("this line starts with '{}', so it is not taken as data", abridged(row.cells[key_])),
+                       at_line(i), "if it is a title or a setting, start it with '#'"};
+    } else if (count >= 2 && count < value_width_ && row.values == 0) {
+      Diagnostic misfit{fmt::format("this line has {} names, but the rows below have {} cells", count, usual_.size()),
+                        at_line(i), "if it is a title, start it with '#'"};
+      if (layout_.separator == ',') {
+        misfit.hint = "a number with a comma needs quotes, or semicolons between cells; " + misfit.hint;
+        throw InvalidInput(std::vector{misfit});
+      }
+      if (!header) layout_.doubt = misfit;
+    }
+  }
+
+  static std::vector<std::string> texts(Cells cells) {
+    while (!cells.empty() && cells.back().empty()) cells.pop_back();
+    std::vector<std::string> texts;
+    for (std::string_view cell : cells) {
+      if (cell.starts_with('\'') && cell.find_first_of("=+-@") == 1) cell.remove_prefix(1);  // as csv_cell adds it
+      if (cell.size() > 1 && cell.starts_with('\'') && cell.ends_with('\'')) cell = cell.substr(1, cell.size() - 2);
+      std::string& text = texts.emplace_back();
+      for (std::size_t k = 0; k < cell.size(); ++k) {
+        text += cell[k] == '\n' ? ' ' : cell[k];
+        if (cell.substr(k).starts_with("\"\"")) ++k;
+      }
+    }
+    return texts;
+  }
+
+  const std::vector<Line>& lines_;
+  const LineReader& reader_;
+  std::vector<ExaminedRow> rows_;
+  TableLayout layout_;
+  Kinds usual_;
+  std::size_t key_ = 0;          // the first column of values
+  std::size_t values_ = 0;       // how many such columns there are
+  std::size_t value_width_ = 0;  // up to the last of them
+};
+
+}  // namespace
+
+TableLayout find_layout(const std::vector<Line>& lines, const LineReader& reader) {
+  return LayoutFinder(lines, reader).run();
+}
+
+}  // namespace wellposed

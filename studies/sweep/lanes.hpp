@@ -1,0 +1,27 @@
+// Runs side by side: dopri5 with a step of its own in each lane. The lanes meet at the scheduled instants, which all
+// runs share.
+#pragma once
+
+#include <atomic>
+
+#include "../../solver/run_settings.hpp"
+#include "meter.hpp"
+
+namespace wellposed {
+
+/// Whether all of the model's instants are known in advance, and its tapes hold no calls.
+[[nodiscard]] bool lanes_can_serve(const Compiled& model);
+
+struct LaneJob {
+  const Compiled& model;
+  RunSettings settings;
+  const Meters& meters;
+  bool exact_applies;  ///< to a lone run, so that many steps are not worth it
+  const std::atomic<bool>& stop;
+};
+
+/// Sets `metrics` and `in_lanes` of the rows that it finishes, of at most `most_lanes`. It leaves the others, which
+/// fail or prove stiff, as they are.
+void run_in_lanes(const LaneJob& job, std::span<SweepRow> rows);
+
+}  // namespace wellposed
