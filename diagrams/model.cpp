@@ -2,7 +2,7 @@
 
 namespace wellposed {
 
-std::vector<const Tape*> Compiled::tapes() const {
+std::vector<const Tape*> Program::tapes() const {
   return {&requirements,
           &start.tape,
           &derivatives,
@@ -20,18 +20,18 @@ std::vector<const Tape*> Compiled::tapes() const {
           &pulses_in_motion.leaves};
 }
 
-bool Model::is_linear() const { return compiled_->is_linear; }
-std::size_t Model::block_count() const { return compiled_->equations->blocks; }
-const std::vector<std::string>& Model::state_names() const { return compiled_->state_names; }
-const std::vector<std::string>& Model::input_names() const { return compiled_->input_names; }
-const std::vector<std::string>& Model::output_names() const { return compiled_->output_names; }
-bool Model::output_is_held(std::size_t output) const { return compiled_->held_outputs.at(output); }
-const std::vector<AlgebraicLoop>& Model::algebraic_loops() const { return compiled_->loops; }
-const Warnings& Model::warnings() const { return compiled_->warnings; }
-const Diagram& Model::diagram() const { return compiled_->diagram; }
+bool Model::is_linear() const { return program_->is_linear; }
+std::size_t Model::block_count() const { return program_->equations->blocks; }
+const std::vector<std::string>& Model::state_names() const { return program_->state_names; }
+const std::vector<std::string>& Model::input_names() const { return program_->input_names; }
+const std::vector<std::string>& Model::output_names() const { return program_->output_names; }
+bool Model::output_is_held(std::size_t output) const { return program_->held_outputs.at(output); }
+const std::vector<AlgebraicLoop>& Model::algebraic_loops() const { return program_->loops; }
+const Warnings& Model::warnings() const { return program_->warnings; }
+const Diagram& Model::diagram() const { return program_->diagram; }
 
 std::vector<std::filesystem::path> Model::files() const {
-  std::vector<std::filesystem::path> paths = compiled_->files->paths();
+  std::vector<std::filesystem::path> paths = program_->files->paths();
   if (const auto& source = Description::of(diagram()).root.where.source) paths.emplace_back(source->name);
   return paths;
 }

@@ -32,10 +32,10 @@ class Model {
   [[nodiscard]] std::vector<std::filesystem::path> files() const;
 
  private:
-  friend struct Compiled;
-  explicit Model(std::shared_ptr<const struct Compiled> compiled) : compiled_(std::move(compiled)) {}
+  friend struct Program;
+  explicit Model(std::shared_ptr<const struct Program> program) : program_(std::move(program)) {}
 
-  std::shared_ptr<const Compiled> compiled_;
+  std::shared_ptr<const Program> program_;
 };
 
 struct CompileOptions {

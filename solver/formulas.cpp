@@ -121,26 +121,26 @@ StateSpace with_sources(const Realization& plant, const Matrix& W, const Matrix&
 }  // namespace
 
 std::vector<Formula> response_formulas(const Model& model, ResponsePart part, Warnings* warnings) {
-  const Compiled& compiled = Compiled::of(model);
-  const RunSettings settings(compiled, {});
-  Opened opened(compiled.diagram, *compiled.files, {compiled.compile_options.input_file}, {});
+  const Program& program = Program::of(model);
+  const RunSettings settings(program, {});
+  Opened opened(program.diagram, *program.files, {program.compile_options.input_file}, {});
   Equations& equations = opened.equations;
   if (!equations.delays.empty()) {
     const Origin& origin = equations.origin_of(equations.delays[0].value);
     throw InvalidInput(origin.name + " is a delay, so the response has no formula of this kind", origin.where);
   }
   const Forcing forcing = part == ResponsePart::zero_input ? Forcing() : separate_forcing(opened);
-  Closure closure(equations, {});
+  Exosystem exosystem(equations, {});
   Triplets taps;
-  if (const auto misfit = closure.add(forcing.terms, taps)) {
+  if (const auto misfit = exosystem.add(forcing.terms, taps)) {
     const Origin& origin = equations.origins[equations.graph[*misfit].origin];
     throw InvalidInput(origin.name + " is a function of time that is no sum of powers, exponentials and sines",
                        origin.where);
   }
-  const Index m = std::ssize(closure.drivers);
-  const Matrix W = from_triplets(m, m, closure.dynamics);
+  const Index m = std::ssize(exosystem.drivers);
+  const Matrix W = from_triplets(m, m, exosystem.dynamics);
   const Matrix U = from_triplets(forcing.terms.size(), m, taps);
-  const std::set<double> jumps = jump_times(equations, settings, reachable(equations.graph, closure.drivers));
+  const std::set<double> jumps = jump_times(equations, settings, reachable(equations.graph, exosystem.drivers));
 
   const Realization plant = linear_system(opened, forcing.variables, signals_of(equations, equations.outputs), {}).core;
   const std::optional<double> period = plant.sample_time();
@@ -155,7 +155,7 @@ std::vector<Formula> response_formulas(const Model& model, ResponsePart part, Wa
   const Index n = plant.states();
   const StateSpace whole = with_sources(plant, W, U);
 
-  Differentiated drivers(equations, closure.drivers, {});
+  Differentiated drivers(equations, exosystem.drivers, {});
   std::vector<Formula> formulas(plant.outputs(), {{}, period});
   const auto add_response = [&](double t, const Vector& x, const Vector& w) {
     Vector z(n + m);

@@ -10,7 +10,7 @@ RowBuffer::RowBuffer(Workspace& workspace, const RowSink* sink)
     : workspace_(workspace),
       sink_(sink),
       grid_(workspace.settings.start, workspace.settings.interval),
-      width_(workspace.model.outputs.size()),
+      width_(workspace.program.outputs.size()),
       total_(sink != nullptr ? workspace.settings.rows_before_stop() : 0),
       next_time_(total_ > 0 ? grid_[0] : HUGE_VAL) {}
 
@@ -40,7 +40,7 @@ void RowBuffer::commit(std::size_t count) {
 }
 
 void RowBuffer::add_last(double t) {
-  workspace_.evaluate_finite(workspace_.model.output_values, room_for(1));
+  workspace_.evaluate_finite(workspace_.program.output_values, room_for(1));
   times_[held_++] = t;
 }
 

@@ -19,7 +19,7 @@ class RowBuffer {
 
   /// Adds the next row of the grid, from the point where the workspace is.
   void add_next() {
-    workspace_.evaluate_finite(workspace_.model.output_values, room_for(1));
+    workspace_.evaluate_finite(workspace_.program.output_values, room_for(1));
     commit(1);
   }
   /// Adds a row that is off the grid.

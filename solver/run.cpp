@@ -21,17 +21,17 @@ void warn_of_data_outside(const Equations& equations, const RunSettings& setting
 
 }  // namespace
 
-Run::Run(const Compiled& model, const SimulationOptions& options, const RowSink* sink,
+Run::Run(const Program& program, const SimulationOptions& options, const RowSink* sink,
          std::span<const double> parameters)
-    : settings_(model, options),
-      workspace_(model, settings_, parameters),
-      calendar_(model, settings_, workspace_.slots.data()),
+    : settings_(program, options),
+      workspace_(program, settings_, parameters),
+      calendar_(program, settings_, workspace_.slots.data()),
       events_(workspace_),
       rows_(workspace_, sink),
-      tick_time_(model.layout[model.equations->tick_time]) {
-  warn_of_data_outside(*model.equations, settings_, workspace_.statistics.warnings);
+      tick_time_(program.layout[program.equations->tick_time]) {
+  warn_of_data_outside(*program.equations, settings_, workspace_.statistics.warnings);
   const bool exact =
-      settings_.solver == Solver::exact || (settings_.solver == Solver::automatic && exact_is_best(model, settings_));
+      settings_.solver == Solver::exact || (settings_.solver == Solver::automatic && exact_is_best(program, settings_));
   flow_ = exact ? make_exact_flow(workspace_, rows_) : make_stepped_flow(workspace_, events_, rows_);
   tick_loop_ = TickLoop::find(workspace_, calendar_, rows_);
 }
@@ -39,8 +39,8 @@ Run::Run(const Compiled& model, const SimulationOptions& options, const RowSink*
 void Run::read_delay_inputs(std::vector<double>& values) {
   const std::size_t count = workspace_.equations.delays.size();
   values.resize(2 * count);
-  workspace_.evaluate_finite(workspace_.model.delay_inputs, values.data());
-  workspace_.evaluate(workspace_.model.delay_slopes, values.data() + count);
+  workspace_.evaluate_finite(workspace_.program.delay_inputs, values.data());
+  workspace_.evaluate(workspace_.program.delay_slopes, values.data() + count);
 }
 
 // Takes note of the values from before the instant.
@@ -48,15 +48,15 @@ void Run::arrive() {
   pending_ = true;
   if (!workspace_.history.empty()) read_delay_inputs(delays_before_);
   if (settings_.on_jump) {
-    outputs_before_.resize(workspace_.model.outputs.size());
-    workspace_.evaluate(workspace_.model.output_values, outputs_before_.data());
+    outputs_before_.resize(workspace_.program.outputs.size());
+    workspace_.evaluate(workspace_.program.output_values, outputs_before_.data());
   }
   if (!events_.idle()) events_.arrive();
 }
 
 void Run::report_jump() {
   outputs_after_.resize(outputs_before_.size());
-  workspace_.evaluate_finite(workspace_.model.output_values, outputs_after_.data());
+  workspace_.evaluate_finite(workspace_.program.output_values, outputs_after_.data());
   const auto same = [](double a, double b) { return !(std::abs(a - b) > 1e-9 * (std::abs(a) + std::abs(b))); };
   if (std::ranges::equal(outputs_before_, outputs_after_, same)) return;
   rows_.flush();
@@ -76,7 +76,7 @@ void Run::settle() {
   if (calendar_.pass(latest, workspace_.slots.data())) {
     workspace_.slots[tick_time_] = t;
     if (!events_.idle()) events_.follow(started_);
-    workspace_.assign(workspace_.model.tick);
+    workspace_.assign(workspace_.program.tick);
   }
   if (!events_.idle()) {
     if (!started_) {
@@ -129,10 +129,10 @@ void Run::set(Slot input, double value) {
   workspace_.slots[input] = value;
 }
 
-Statistics simulate(const Compiled& model, const SimulationOptions& options, const RowSink& sink,
+Statistics simulate(const Program& program, const SimulationOptions& options, const RowSink& sink,
                     std::span<const double> parameters) {
   const Stopwatch watch;
-  Run run(model, options, &sink, parameters);
+  Run run(program, options, &sink, parameters);
   run.finish();
   Statistics statistics = std::move(run.workspace().statistics);
   statistics.solve_seconds = watch.seconds() - run.seconds_in_sink();

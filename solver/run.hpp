@@ -10,7 +10,7 @@ namespace wellposed {
 class Run {
  public:
   /// `sink` may be null. `parameters` has a value for each open one.
-  Run(const Compiled& model, const SimulationOptions& options, const RowSink* sink,
+  Run(const Program& program, const SimulationOptions& options, const RowSink* sink,
       std::span<const double> parameters = {});
 
   /// Goes to `end`, or to a trigger that stops the run. The instant at `end` is left for `settle`.
@@ -46,7 +46,7 @@ class Run {
 };
 
 /// `simulate`, with values for the model's open parameters.
-Statistics simulate(const Compiled& model, const SimulationOptions& options, const RowSink& sink,
+Statistics simulate(const Program& program, const SimulationOptions& options, const RowSink& sink,
                     std::span<const double> parameters);
 
 }  // namespace wellposed

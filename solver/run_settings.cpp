@@ -7,14 +7,14 @@
 
 namespace wellposed {
 
-RunSettings::RunSettings(const Compiled& model, const SimulationOptions& options)
-    : start(options.start.value_or(model.options.start.value_or(0))),
-      stop(options.stop.value_or(model.options.stop.value_or(10))),
-      interval(options.interval.value_or(model.options.interval.value_or(span() / 1000))),
-      rtol(std::max(options.rtol.value_or(model.options.rtol.value_or(1e-8)), 1e-15)),
-      atol(std::max(options.atol.value_or(model.options.atol.value_or(1e-10)), 1e-300)),
-      step(options.step.value_or(model.options.step.value_or(interval))),
-      solver(options.solver.value_or(model.options.solver.value_or(Solver::automatic))),
+RunSettings::RunSettings(const Program& program, const SimulationOptions& options)
+    : start(options.start.value_or(program.options.start.value_or(0))),
+      stop(options.stop.value_or(program.options.stop.value_or(10))),
+      interval(options.interval.value_or(program.options.interval.value_or(span() / 1000))),
+      rtol(std::max(options.rtol.value_or(program.options.rtol.value_or(1e-8)), 1e-15)),
+      atol(std::max(options.atol.value_or(program.options.atol.value_or(1e-10)), 1e-300)),
+      step(options.step.value_or(program.options.step.value_or(interval))),
+      solver(options.solver.value_or(program.options.solver.value_or(Solver::automatic))),
       on_jump(options.on_jump) {
   for (const OptionKey& key : option_keys) {
     if (const std::optional<double> value = options.*key.member) check_option(key.name, *value);
@@ -34,7 +34,7 @@ RunSettings::RunSettings(const Compiled& model, const SimulationOptions& options
   };
   require_countable("an 'interval'", interval, {});
   if (solver == Solver::rk4 || solver == Solver::euler) require_countable("a 'step'", step, {});
-  const Equations& equations = *model.equations;
+  const Equations& equations = *program.equations;
   for (const Schedule& schedule : equations.schedules) {
     if (schedule.period == 0) continue;
     const Origin& origin = equations.origin_of(schedule.count);
@@ -49,9 +49,9 @@ RunSettings::RunSettings(const Compiled& model, const SimulationOptions& options
   }
 }
 
-double RunSettings::scheduled(const Compiled& model) const {
+double RunSettings::scheduled(const Program& program) const {
   double count = 0;
-  for (const Schedule& schedule : model.equations->schedules) {
+  for (const Schedule& schedule : program.equations->schedules) {
     const Instants instants(schedule, start);
     count += static_cast<double>(instants.count_before(stop) - instants.count_before(start));
   }

@@ -8,7 +8,7 @@ namespace wellposed {
 struct RunSettings {
   /// Takes each from `options`, else from the diagram, else the default. Throws InvalidInput if they do not fit each
   /// other, or the run would be past the limit of rows or ticks.
-  RunSettings(const Compiled& model, const SimulationOptions& options);
+  RunSettings(const Program& program, const SimulationOptions& options);
 
   double start, stop, interval, rtol, atol, step;
   Solver solver;
@@ -26,7 +26,7 @@ struct RunSettings {
     return TimeGrid(start, interval).count_before(stop - resolution(stop));
   }
   /// How many instants of the model's schedules lie in the run.
-  [[nodiscard]] double scheduled(const Compiled& model) const;
+  [[nodiscard]] double scheduled(const Program& program) const;
 };
 
 }  // namespace wellposed

@@ -14,11 +14,11 @@ double Trajectory::final(std::string_view name) const {
 }
 
 Statistics simulate(const Model& model, const SimulationOptions& options, const RowSink& sink) {
-  return simulate(Compiled::of(model), options, sink, {});
+  return simulate(Program::of(model), options, sink, {});
 }
 
 Trajectory simulate(const Model& model, const SimulationOptions& options) {
-  const Index most = RunSettings(Compiled::of(model), options).rows_before_stop() + 1;
+  const Index most = RunSettings(Program::of(model), options).rows_before_stop() + 1;
   const Index width = std::ssize(model.output_names());
   limits::require_dense(most, width + 1, "without a sink, the rows of this run");
   Trajectory run{model.output_names(), Vector(most), Matrix(most, width)};
@@ -35,7 +35,7 @@ Trajectory simulate(const Model& model, const SimulationOptions& options) {
 }
 
 Stepper::Stepper(const Model& model, const SimulationOptions& options)
-    : model_(model), run_(std::make_unique<Run>(Compiled::of(model), options, nullptr)) {}
+    : model_(model), run_(std::make_unique<Run>(Program::of(model), options, nullptr)) {}
 Stepper::Stepper(Stepper&& other) noexcept = default;
 Stepper& Stepper::operator=(Stepper&& other) noexcept = default;
 Stepper::~Stepper() = default;
@@ -51,12 +51,13 @@ void Stepper::advance_to(double time) {
 }
 
 void Stepper::set_input(std::string_view name, double value) {
-  const Compiled& model = Compiled::of(model_);
-  const std::string& known = model.input_names[index_of_name(model.input_names, name, "input")];
-  const auto input = std::ranges::find(model.equations->inputs, known, &State::name);
-  if (input == model.equations->inputs.end()) throw InvalidInput(fmt::format("the input '{}' is driven by data", name));
+  const Program& program = Program::of(model_);
+  const std::string& known = program.input_names[index_of_name(program.input_names, name, "input")];
+  const auto input = std::ranges::find(program.equations->inputs, known, &State::name);
+  if (input == program.equations->inputs.end())
+    throw InvalidInput(fmt::format("the input '{}' is driven by data", name));
   if (!std::isfinite(value)) throw InvalidInput(fmt::format("the value for the input '{}' is not finite", name));
-  run_->set(model.layout[input->variable], value);
+  run_->set(program.layout[input->variable], value);
 }
 
 void Stepper::set_inputs(const RealList& values) {
@@ -74,17 +75,17 @@ double Stepper::output(std::string_view name) {
 Vector Stepper::outputs() {
   run_->settle();
   Vector values(model_.output_names().size());
-  run_->workspace().evaluate_finite(Compiled::of(model_).output_values, values.data());
+  run_->workspace().evaluate_finite(Program::of(model_).output_values, values.data());
   return values;
 }
 
 Vector Stepper::states() {
   run_->settle();
-  const Compiled& model = Compiled::of(model_);
-  Vector values(model.state_names.size());
+  const Program& program = Program::of(model_);
+  Vector values(program.state_names.size());
   Index i = 0;
-  for (const State* state : model.equations->states_in_order())
-    values(i++) = run_->workspace().slots[model.layout[state->variable]];
+  for (const State* state : program.equations->states_in_order())
+    values(i++) = run_->workspace().slots[program.layout[state->variable]];
   return values;
 }
 

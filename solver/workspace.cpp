@@ -29,24 +29,24 @@ std::string describe_failure(const Tape& tape, const Instruction& instruction, c
 
 }  // namespace
 
-Workspace::Workspace(const Compiled& model, const RunSettings& settings, std::span<const double> parameters)
-    : model(model),
-      equations(*model.equations),
+Workspace::Workspace(const Program& program, const RunSettings& settings, std::span<const double> parameters)
+    : program(program),
+      equations(*program.equations),
       settings(settings),
-      slots(model.layout.size()),
-      history(model, settings),
-      sliding(model, slots),
-      loops(model, slots),
+      slots(program.layout.size()),
+      history(program, settings),
+      sliding(program, slots),
+      loops(program, slots),
       state_count_(equations.continuous.size()),
-      first_mode_(model.switches.empty() ? 0 : model.layout[model.switches[0].mode]) {
+      first_mode_(program.switches.empty() ? 0 : program.layout[program.switches[0].mode]) {
   for (std::size_t i = 0; i < parameters.size(); ++i)
-    slots[model.layout[equations.parameters[i].variable]] = parameters[i];
-  for (const Tape* tape : model.tapes()) load(*tape);
-  for (const Slot slot : model.requirements.results) {
+    slots[program.layout[equations.parameters[i].variable]] = parameters[i];
+  for (const Tape* tape : program.tapes()) load(*tape);
+  for (const Slot slot : program.requirements.results) {
     if (slots[slot] == 0 || std::isnan(slots[slot])) throw InvalidInput("a block does not accept these parameters");
   }
-  slots[time_slot] = slots[model.layout[equations.tick_time]] = settings.start;
-  assign(model.start);
+  slots[time_slot] = slots[program.layout[equations.tick_time]] = settings.start;
+  assign(program.start);
   history.begin(slots.data());
 }
 
@@ -61,8 +61,8 @@ void Workspace::update() {
 }
 
 void Workspace::prepare_flow() {
-  model.derivatives.run(slots.data(), Changed::held, Changed::held);
-  model.guards.run(slots.data(), Changed::held, Changed::held);
+  program.derivatives.run(slots.data(), Changed::held, Changed::held);
+  program.guards.run(slots.data(), Changed::held, Changed::held);
 }
 
 bool Workspace::assign(const Assignment& assignment) {
@@ -81,11 +81,11 @@ void Workspace::rescue(const Tape& tape, double* out, bool or_fail) {
   saved_modes_.assign(modes().begin(), modes().end());
   bool moved = !saved_modes_.empty() && all_finite(states().data(), state_count_);
   for (int round = 0; moved && round < 100; ++round) {
-    model.guards.run(slots.data());
+    program.guards.run(slots.data());
     moved = false;
     for (std::size_t i = 0; i < saved_modes_.size(); ++i) {
-      const double mode = model.switches[i].mode_at(slots[model.guards.results[i]]);
-      const bool is_free = model.switches[i].is_located && sliding.find(i) == nullptr;
+      const double mode = program.switches[i].mode_at(slots[program.guards.results[i]]);
+      const bool is_free = program.switches[i].is_located && sliding.find(i) == nullptr;
       if (is_free && !std::isnan(mode)) moved |= std::exchange(modes()[i], mode) != mode;
     }
   }
@@ -118,11 +118,11 @@ void Workspace::fail_in(const Tape& tape, std::size_t result) {
   };
   blame(tape, tape.results[result]);
   // A mode is NaN where its argument is.
-  model.guards.run(slots.data());
-  for (std::size_t i = 0; i < model.switches.size(); ++i) blame(model.guards, model.guards.results[i]);
-  if (&tape == &model.derivatives)
+  program.guards.run(slots.data());
+  for (std::size_t i = 0; i < program.switches.size(); ++i) blame(program.guards, program.guards.results[i]);
+  if (&tape == &program.derivatives)
     fail(equations.origin_of(equations.continuous[result].variable), "a derivative is not finite");
-  fail(&tape == &model.output_values ? Origin{"the output " + model.output_names[result]} : equations.origins[0],
+  fail(&tape == &program.output_values ? Origin{"the output " + program.output_names[result]} : equations.origins[0],
        "a value is not finite");
 }
 

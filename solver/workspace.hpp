@@ -15,11 +15,11 @@ class Workspace {
  public:
   /// At the start, with every variable at its initial value. `parameters` has a value for each open one; throws
   /// InvalidInput if a block does not accept them.
-  Workspace(const Compiled& model, const RunSettings& settings, std::span<const double> parameters);
+  Workspace(const Program& program, const RunSettings& settings, std::span<const double> parameters);
   Workspace(const Workspace&) = delete;
   Workspace& operator=(const Workspace&) = delete;
 
-  const Compiled& model;
+  const Program& program;
   const Equations& equations;
   const RunSettings& settings;
   std::vector<double> slots;
@@ -31,7 +31,7 @@ class Workspace {
 
   [[nodiscard]] double time() const { return slots[time_slot]; }
   [[nodiscard]] std::span<double> states() { return {slots.data() + first_state_slot, equations.continuous.size()}; }
-  [[nodiscard]] std::span<double> modes() { return {slots.data() + first_mode_, model.switches.size()}; }
+  [[nodiscard]] std::span<double> modes() { return {slots.data() + first_mode_, program.switches.size()}; }
 
   /// Makes a tape that is not one of the model's own ready to run.
   void load(const Tape& tape);
@@ -68,8 +68,9 @@ class Workspace {
   void derivatives(double t, const double* x, double* out) {
     ++statistics.evaluations;
     move_to(t, x);
-    evaluate(model.derivatives, out, Changed::continuous);
-    if ((strict || !model.switches.empty()) && !all_finite(out, state_count_)) rescue(model.derivatives, out, strict);
+    evaluate(program.derivatives, out, Changed::continuous);
+    if ((strict || !program.switches.empty()) && !all_finite(out, state_count_))
+      rescue(program.derivatives, out, strict);
   }
 
   /// Throws ComputationFailed: "ORIGIN: PROBLEM at t = ...".

@@ -11,10 +11,10 @@ Diagnostic obstacle_at(const Origin& origin, const std::string& reason) {
 
 }  // namespace
 
-ClosedForm::ClosedForm(const Compiled& model) {
-  Equations& equations = *model.equations;
-  if (!model.switches.empty()) {
-    obstacle = obstacle_at(equations.origins[model.switches[0].origin], "switches between ticks");
+ClosedForm::ClosedForm(const Program& program) {
+  Equations& equations = *program.equations;
+  if (!program.switches.empty()) {
+    obstacle = obstacle_at(equations.origins[program.switches[0].origin], "switches between ticks");
     return;
   }
   if (!equations.delays.empty()) {
@@ -23,30 +23,30 @@ ClosedForm::ClosedForm(const Compiled& model) {
   }
   Exprs rules;
   for (const State& state : equations.continuous) rules.push_back(state.rule);
-  Closure closure(equations, equations.continuous);
-  if (const auto misfit = closure.add(rules, closure.dynamics)) {
+  Exosystem exosystem(equations, equations.continuous);
+  if (const auto misfit = exosystem.add(rules, exosystem.dynamics)) {
     const Operation& atom = equations.graph[*misfit];
     obstacle = obstacle_at(equations.origins[atom.origin],
                            (atom.uses & role_state) != 0 ? "is not linear and time-invariant"
                                                          : "is a function of time that no linear system generates");
     return;
   }
-  const std::size_t needed = closure.size();
-  const std::size_t entries = closure.dynamics.size();
+  const std::size_t needed = exosystem.size();
+  const std::size_t entries = exosystem.dynamics.size();
   Triplets outputs;
   // Outputs may add a few drivers of their own; many would cost more than evaluating each row.
-  has_outputs = !closure.add(model.outputs, outputs) && closure.size() <= needed + 30;
-  const std::size_t size = has_outputs ? closure.size() : needed;
+  has_outputs = !exosystem.add(program.outputs, outputs) && exosystem.size() <= needed + 30;
+  const std::size_t size = has_outputs ? exosystem.size() : needed;
   if (has_outputs) {
-    C = from_triplets(model.outputs.size(), size, outputs);
+    C = from_triplets(program.outputs.size(), size, outputs);
   } else {
-    closure.dynamics.resize(entries);
-    closure.drivers.resize(needed - rules.size());
+    exosystem.dynamics.resize(entries);
+    exosystem.drivers.resize(needed - rules.size());
   }
-  M = from_triplets(size, size, closure.dynamics);
+  M = from_triplets(size, size, exosystem.dynamics);
   for (Index i = std::ssize(rules); i < M.rows(); ++i) growth = std::max(growth, M.coeff(i, i));
-  Layout layout = model.layout;
-  drivers = record(equations.graph, closure.drivers, layout);
+  Layout layout = program.layout;
+  drivers = record(equations.graph, exosystem.drivers, layout);
 }
 
 }  // namespace wellposed

@@ -1,7 +1,6 @@
 // A model between instants as one homogeneous linear system, z' = M z, where there is one.
 //
-// z holds the states, and then the closure of all that drives them. So the matrix exponential is exact for the sources
-// too.
+// z holds the states, and then the exosystem that drives them. So the matrix exponential is exact for the sources too.
 #pragma once
 
 #include "../../core/sparse.hpp"
@@ -10,7 +9,7 @@
 namespace wellposed {
 
 struct ClosedForm {
-  explicit ClosedForm(const Compiled& model);
+  explicit ClosedForm(const Program& program);
 
   std::optional<Diagnostic> obstacle;  ///< why there is none; then the rest is empty
   SparseMatrix M;

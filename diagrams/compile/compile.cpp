@@ -21,10 +21,10 @@ void rewrite_flow(Equations& equations, Rule&& rewrite) {
 }
 
 template <class Rule>
-void rewrite_readings(Compiled& model, Rule&& rewrite) {
-  for (Expr& output : model.outputs) output = rewrite(output);
-  for (Expr& unknown : model.loop_unknowns) unknown = rewrite(unknown);
-  for (Trigger& trigger : model.equations->triggers) {
+void rewrite_readings(Program& program, Rule&& rewrite) {
+  for (Expr& output : program.outputs) output = rewrite(output);
+  for (Expr& unknown : program.loop_unknowns) unknown = rewrite(unknown);
+  for (Trigger& trigger : program.equations->triggers) {
     for (auto& assignment : trigger.assignments) assignment.second = rewrite(assignment.second);
   }
 }
@@ -35,22 +35,22 @@ void rewrite_ticks(Equations& equations, Rule&& rewrite) {
   for (State& hold : equations.holds) hold.rule = rewrite(hold.rule);
 }
 
-void resolve_wiring(Compiled& model) {
-  Equations& equations = *model.equations;
+void resolve_wiring(Program& program) {
+  Equations& equations = *program.equations;
   Resolution between_ticks(equations);
   const std::vector<Loop> loops = all_loops(equations, between_ticks);
-  judge_loops(loops, model.warnings);
-  for (const Loop& loop : loops) model.loops.push_back({loop.signals, loop.is_linear});
+  judge_loops(loops, program.warnings);
+  for (const Loop& loop : loops) program.loops.push_back({loop.signals, loop.is_linear});
   if (!equations.clocks.empty()) {
     Exprs due;
     for (const Clock& clock : equations.clocks) due.push_back(equations.clocks.size() == 1 ? 1 : clock.due);
     rewrite_ticks(equations, Resolution(equations, due, between_ticks.newton_calls));
   }
   rewrite_flow(equations, between_ticks);
-  rewrite_readings(model, between_ticks);
+  rewrite_readings(program, between_ticks);
   std::ranges::copy(between_ticks.switches_in_loops, std::back_inserter(equations.watched));
   for (const auto& [key, unknowns] : between_ticks.newton_calls) {
-    if (unknowns[0].uses(roles_continuous)) model.loop_unknowns.push_back(unknowns[0]);
+    if (unknowns[0].uses(roles_continuous)) program.loop_unknowns.push_back(unknowns[0]);
   }
 }
 
@@ -64,13 +64,13 @@ void expand_rates(Equations& equations) {
   for (Expr& watched : equations.watched) watched = expanded(watched);
 }
 
-void locate_switches(Compiled& model) {
-  Equations& equations = *model.equations;
+void locate_switches(Program& program) {
+  Equations& equations = *program.equations;
   Switching switching(equations);
   rewrite_flow(equations, [&](const Expr& expr) { return switching.located(expr); });
-  rewrite_readings(model, switching.unlocated(equations.continuous));
+  rewrite_readings(program, switching.unlocated(equations.continuous));
   rewrite_ticks(equations, switching.unlocated({}));
-  model.switches = std::move(switching.switches);
+  program.switches = std::move(switching.switches);
 }
 
 Expr size_of_terms(Graph& graph, const Expr& argument) {
@@ -81,15 +81,15 @@ Expr size_of_terms(Graph& graph, const Expr& argument) {
   return total.result();
 }
 
-void place_variables(const Compiled& model, Layout& layout) {
-  const Equations& equations = *model.equations;
+void place_variables(const Program& program, Layout& layout) {
+  const Equations& equations = *program.equations;
   layout.place(equations.time);
   for (const auto* states : {&equations.continuous, &equations.sampled, &equations.holds, &equations.memories,
                              &equations.inputs, &equations.parameters}) {
     for (const State& state : *states) layout.place(state.variable);
   }
   layout.place(equations.tick_time);
-  for (const Switch& each : model.switches) layout.place(each.mode);
+  for (const Switch& each : program.switches) layout.place(each.mode);
   for (const Schedule& schedule : equations.schedules) layout.place(schedule.count);
   for (const Clock& clock : equations.clocks) layout.place(clock.due);
   for (const DelayLine& delay : equations.delays) {
@@ -98,21 +98,21 @@ void place_variables(const Compiled& model, Layout& layout) {
   }
 }
 
-void record_tapes(Compiled& model) {
-  Equations& equations = *model.equations;
-  const auto tape = [&](const Exprs& roots) { return record(equations.graph, roots, model.layout); };
+void record_tapes(Program& program) {
+  Equations& equations = *program.equations;
+  const auto tape = [&](const Exprs& roots) { return record(equations.graph, roots, program.layout); };
   const auto assignment = [&](std::initializer_list<const std::vector<State>*> lists, Expr State::*value) {
     Exprs values;
     std::vector<Slot> targets;
     for (const auto* states : lists) {
       for (const State& state : *states) {
         values.push_back(state.*value);
-        targets.push_back(model.layout[state.variable]);
+        targets.push_back(program.layout[state.variable]);
       }
     }
     return Assignment{tape(values), targets};
   };
-  place_variables(model, model.layout);
+  place_variables(program, program.layout);
 
   std::vector<State> delayed;
   Exprs delay_inputs, delay_slopes, guards, guard_rates, conditions, trigger_values;
@@ -122,42 +122,42 @@ void record_tapes(Compiled& model) {
     delay_inputs.push_back(delay.input);
     delay_slopes.push_back(rate(delay.input));
   }
-  for (const Switch& each : model.switches) {
+  for (const Switch& each : program.switches) {
     guards.push_back(each.argument);
     guard_rates.push_back(rate(each.argument));
   }
-  for (const Switch& each : model.switches) guards.push_back(size_of_terms(equations.graph, each.argument));
+  for (const Switch& each : program.switches) guards.push_back(size_of_terms(equations.graph, each.argument));
   for (const Trigger& trigger : equations.triggers) {
     conditions.push_back(trigger.condition);
     for (const auto& each : trigger.assignments) trigger_values.push_back(each.second);
   }
-  model.requirements = tape(equations.requirements);
-  model.start = assignment(
+  program.requirements = tape(equations.requirements);
+  program.start = assignment(
       {&equations.continuous, &equations.sampled, &equations.holds, &equations.memories, &equations.inputs, &delayed},
       &State::initial);
-  model.derivatives = assignment({&equations.continuous}, &State::rule).tape;
-  model.output_values = tape(model.outputs);
-  model.guards = tape(guards);
-  model.guard_rates = tape(guard_rates);
-  model.tick = assignment({&equations.sampled, &equations.holds}, &State::rule);
-  model.memories = assignment({&equations.memories}, &State::rule);
-  model.conditions = tape(conditions);
-  model.trigger_values = tape(trigger_values);
-  model.delay_inputs = tape(delay_inputs);
-  model.delay_slopes = tape(delay_slopes);
-  model.loop_solutions = tape(model.loop_unknowns);
+  program.derivatives = assignment({&equations.continuous}, &State::rule).tape;
+  program.output_values = tape(program.outputs);
+  program.guards = tape(guards);
+  program.guard_rates = tape(guard_rates);
+  program.tick = assignment({&equations.sampled, &equations.holds}, &State::rule);
+  program.memories = assignment({&equations.memories}, &State::rule);
+  program.conditions = tape(conditions);
+  program.trigger_values = tape(trigger_values);
+  program.delay_inputs = tape(delay_inputs);
+  program.delay_slopes = tape(delay_slopes);
+  program.loop_solutions = tape(program.loop_unknowns);
 }
 
-void record_pulses(Compiled& model) {
-  Equations& equations = *model.equations;
-  Exprs flowing = model.loop_unknowns;
+void record_pulses(Program& program) {
+  Equations& equations = *program.equations;
+  Exprs flowing = program.loop_unknowns;
   for (const State& state : equations.continuous) flowing.push_back(state.rule);
   for (const DelayLine& delay : equations.delays) flowing.push_back(delay.input);
-  for (const Switch& each : model.switches) {
+  for (const Switch& each : program.switches) {
     if (each.is_located) flowing.push_back(each.argument);
   }
-  model.pulses_in_time = pulses_in_time(equations.graph, flowing, equations.time, model.layout);
-  model.pulses_in_motion = pulses_in_motion(equations.graph, flowing, model.layout);
+  program.pulses_in_time = pulses_in_time(equations.graph, flowing, equations.time, program.layout);
+  program.pulses_in_motion = pulses_in_motion(equations.graph, flowing, program.layout);
 }
 
 }  // namespace
@@ -173,30 +173,30 @@ Rewrite time_derivative(Equations& equations, bool through_states) {
 Model compile(const Diagram& diagram, const CompileOptions& options, const std::shared_ptr<Files>& files,
               const std::vector<std::string>& open_parameters) {
   Flat flat = flatten(diagram, *files, {options.input_file, options.outputs, open_parameters});
-  auto model = std::make_shared<Compiled>();
-  model->diagram = diagram;
-  model->files = files;
-  model->compile_options = options;
-  model->options = flat.options;
-  model->warnings = std::move(flat.warnings);
-  model->equations = std::move(flat.equations);
-  Equations& equations = *model->equations;
+  auto program = std::make_shared<Program>();
+  program->diagram = diagram;
+  program->files = files;
+  program->compile_options = options;
+  program->options = flat.options;
+  program->warnings = std::move(flat.warnings);
+  program->equations = std::move(flat.equations);
+  Equations& equations = *program->equations;
   if (!options.outputs.empty()) equations.outputs = flat.signals;
-  model->is_linear = judge_linearity(equations).nonlinear == nullptr;
-  for (const State* state : equations.states_in_order()) model->state_names.push_back(state->name);
-  model->input_names = names_of(equations, equations.declared_inputs);
-  model->output_names = names_of(equations, equations.outputs);
-  model->outputs = signals_of(equations, equations.outputs);
+  program->is_linear = judge_linearity(equations).nonlinear == nullptr;
+  for (const State* state : equations.states_in_order()) program->state_names.push_back(state->name);
+  program->input_names = names_of(equations, equations.declared_inputs);
+  program->output_names = names_of(equations, equations.outputs);
+  program->outputs = signals_of(equations, equations.outputs);
 
-  resolve_wiring(*model);
+  resolve_wiring(*program);
   expand_rates(equations);
-  locate_switches(*model);
-  record_tapes(*model);
-  record_pulses(*model);
-  for (const Expr& output : model->outputs) model->held_outputs.push_back(!output.uses(roles_continuous));
-  for (const State& state : equations.continuous) model->depends_on_time |= state.rule.uses(role_time | role_delayed);
-  for (const DelayLine& delay : equations.delays) model->depends_on_time |= delay.input.uses(role_time);
-  return Compiled::model(std::move(model));
+  locate_switches(*program);
+  record_tapes(*program);
+  record_pulses(*program);
+  for (const Expr& output : program->outputs) program->held_outputs.push_back(!output.uses(roles_continuous));
+  for (const State& state : equations.continuous) program->depends_on_time |= state.rule.uses(role_time | role_delayed);
+  for (const DelayLine& delay : equations.delays) program->depends_on_time |= delay.input.uses(role_time);
+  return Program::model(std::move(program));
 }
 
 Model compile(const Diagram& diagram, const CompileOptions& options) {

@@ -8,12 +8,12 @@ SparseMatrix from_triplets(std::size_t rows, std::size_t columns, const Triplets
   return matrix;
 }
 
-Closure::Closure(Equations& equations, const std::vector<State>& states)
+Exosystem::Exosystem(Equations& equations, const std::vector<State>& states)
     : graph_(equations.graph), rate_(time_derivative(equations)) {
   for (const State& state : states) places_.emplace(state.variable.id(), places_.size());
 }
 
-std::optional<NodeId> Closure::add(const Exprs& roots, Triplets& matrix) {
+std::optional<NodeId> Exosystem::add(const Exprs& roots, Triplets& matrix) {
   const std::vector<Affine> forms = affine_forms(graph_, roots);
   for (std::size_t row = 0; row < forms.size(); ++row) {
     if (const auto misfit = add_row(forms[row], row, matrix, 0)) return misfit;
@@ -21,7 +21,7 @@ std::optional<NodeId> Closure::add(const Exprs& roots, Triplets& matrix) {
   return std::nullopt;
 }
 
-std::optional<NodeId> Closure::add_row(const Affine& form, std::size_t row, Triplets& matrix, int depth) {
+std::optional<NodeId> Exosystem::add_row(const Affine& form, std::size_t row, Triplets& matrix, int depth) {
   // Powers of t up to this one still close; tanh(t) never does.
   constexpr int deepest = 8;
   constexpr std::size_t most_per_driver = 40;
@@ -44,7 +44,7 @@ std::optional<NodeId> Closure::add_row(const Affine& form, std::size_t row, Trip
 }
 
 // The derivative of a comparison is 0, but that does not make it a constant.
-bool Closure::is_smooth_in_time(NodeId atom) {
+bool Exosystem::is_smooth_in_time(NodeId atom) {
   if ((graph_[atom].uses & (role_state | role_delayed | role_mode)) != 0) return false;
   for (std::vector<NodeId> pending{atom}; !pending.empty();) {
     const Operation& operation = graph_[pending.back()];

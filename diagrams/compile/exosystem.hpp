@@ -15,9 +15,9 @@ using Triplets = std::vector<Eigen::Triplet<double>>;
 [[nodiscard]] SparseMatrix from_triplets(std::size_t rows, std::size_t columns, const Triplets& entries);
 
 /// Builds z = [states; drivers].
-class Closure {
+class Exosystem {
  public:
-  Closure(Equations& equations, const std::vector<State>& states);
+  Exosystem(Equations& equations, const std::vector<State>& states);
 
   /// Appends to `matrix` the rows that give `roots` from z, which grows as needed. Gives the first part of them that
   /// cannot be had so, if any.

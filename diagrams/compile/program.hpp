@@ -20,7 +20,7 @@ struct Assignment {
   std::vector<Slot> targets;
 };
 
-struct Compiled {
+struct Program {
   Diagram diagram;
   std::shared_ptr<Files> files;
   CompileOptions compile_options;
@@ -53,8 +53,8 @@ struct Compiled {
   Tape loop_solutions;                      ///< `loop_unknowns`
   Pulses pulses_in_time, pulses_in_motion;  ///< of all that a step has to resolve
 
-  [[nodiscard]] static const Compiled& of(const Model& model) { return *model.compiled_; }
-  [[nodiscard]] static Model model(std::shared_ptr<const Compiled> compiled) { return Model(std::move(compiled)); }
+  [[nodiscard]] static const Program& of(const Model& model) { return *model.program_; }
+  [[nodiscard]] static Model model(std::shared_ptr<const Program> program) { return Model(std::move(program)); }
 
   /// All the tapes above.
   [[nodiscard]] std::vector<const Tape*> tapes() const;

@@ -10,12 +10,12 @@ namespace {
 
 class Composite {
  public:
-  Composite(Level& level, Entity& block, Level& siblings)
+  Composite(Scope& scope, Entity& block, Scope& siblings)
       : block_(&block),
         siblings_(&siblings),
-        netlist_(&level.assembly.equations.netlist),
-        path_(level.prefix + block.name) {
-    block.inner = &level.assembly.add_level(path_ + ".", &level);
+        netlist_(&scope.assembly.equations.netlist),
+        path_(scope.prefix + block.name) {
+    block.inner = &scope.assembly.add_scope(path_ + ".", &scope);
     u_ = netlist_->add_port(path_ + ".u", block.where);
     y_ = netlist_->add_port(path_ + ".y", block.where);
     netlist_->ports[u_].is_input = true;
@@ -119,7 +119,7 @@ class Composite {
   }
 
   Entity* block_;
-  Level* siblings_;
+  Scope* siblings_;
   Netlist* netlist_;
   std::string path_;
   PortId u_ = 0;
@@ -129,9 +129,9 @@ class Composite {
 
 }  // namespace
 
-std::function<void()> declare_composite(Level& level, Entity& block, const BlockType& type, Level& siblings) {
-  Composite composite(level, block, siblings);
-  Block settings(type, level.prefix + block.name, *block.node, block.where, level.around);
+std::function<void()> declare_composite(Scope& scope, Entity& block, const BlockType& type, Scope& siblings) {
+  Composite composite(scope, block, siblings);
+  Block settings(type, scope.prefix + block.name, *block.node, block.where, scope.around);
   if (type.name == "feedback") {
     const double sign = settings.number("sign");
     if (std::abs(sign) != 1) settings.refuse("sign", "must be -1 or 1");

@@ -17,7 +17,7 @@
 namespace wellposed {
 namespace {
 
-SimulationOptions read_simulation(Level& top, const Node& root) {
+SimulationOptions read_simulation(Scope& top, const Node& root) {
   SimulationOptions options;
   const Node* section = root.find("simulation");
   if (section == nullptr) return options;
@@ -39,7 +39,7 @@ SimulationOptions read_simulation(Level& top, const Node& root) {
   return options;
 }
 
-void open_parameter(Level& top, const std::string& name) {
+void open_parameter(Scope& top, const std::string& name) {
   Entity* parameter = top.find(name);
   if (parameter == nullptr) throw InvalidInput(fmt::format("the diagram has no parameter '{}'", name));
   Equations& equations = top.assembly.equations;
@@ -48,7 +48,7 @@ void open_parameter(Level& top, const std::string& name) {
   parameter->progress = Entity::Progress::done;
 }
 
-NamedPort observe(Level& top, const std::string& text) {
+NamedPort observe(Scope& top, const std::string& text) {
   Equations& equations = top.assembly.equations;
   const auto output = std::ranges::find(equations.outputs, text, &NamedPort::name);
   if (output != equations.outputs.end()) return *output;
@@ -129,7 +129,7 @@ void state_wire(Equations& equations, const Wire& wire, PortValues& ports, Warni
   for (Index i = 0; i < width; ++i) equations.definition(port.signals[i].id()).value = value[i];
 }
 
-void hold_inputs(Level& top) {
+void hold_inputs(Scope& top) {
   Equations& equations = top.assembly.equations;
   for (const Entity& input : top.entities) {
     if (input.kind != Entity::Kind::input) continue;
@@ -152,7 +152,7 @@ bool rests_on_a_guess(const Netlist& netlist, const Wire& wire) {
 
 // After a fault, wires are missing, and a guessed width may be wrong for that reason alone. So only the wires between
 // implied widths are then judged.
-void state_all_equations(Level& top, const std::filesystem::path& input_file) {
+void state_all_equations(Scope& top, const std::filesystem::path& input_file) {
   Equations& equations = top.assembly.equations;
   Files& files = top.assembly.files;
   Warnings& warnings = top.assembly.warnings;
@@ -184,8 +184,8 @@ void check_sections(const Node& root, Faults& faults) {
 }
 
 void warn_of_idle_parts(Assembly& assembly) {
-  for (const auto& level : assembly.levels) {
-    for (const Entity& entity : level->entities) {
+  for (const auto& scope : assembly.scopes) {
+    for (const Entity& entity : scope->entities) {
       if (entity.is_used || entity.kind == Entity::Kind::input) continue;
       assembly.warnings.push_back({entity.kind == Entity::Kind::parameter
                                        ? fmt::format("the parameter '{}' is not used", entity.name)
@@ -218,14 +218,14 @@ Flat flatten(const Diagram& diagram, Files& files, const FlattenOptions& options
   Equations& equations = *flat.equations;
   Assembly assembly{equations, files, description.callbacks, flat.warnings};
   Faults& faults = assembly.faults;
-  Level& top = assembly.add_level("", options.outer);
+  Scope& top = assembly.add_scope("", options.outer);
   faults.attempt([&] {
     check_sections(root, faults);
     check_expansion(root, files);
     declare_parameters(top, root);
     for (const std::string& name : options.open_parameters) open_parameter(top, name);
     equations.outputs =
-        options.lone_block.empty() ? read_level(top, root) : read_lone_block(top, root, options.lone_block);
+        options.lone_block.empty() ? read_scope(top, root) : read_lone_block(top, root, options.lone_block);
     if (!faults.any()) {
       for (const std::string& text : options.signals) flat.signals.push_back(observe(top, text));
       if (equations.netlist.ports.empty()) {
@@ -268,7 +268,7 @@ ComplexMatrix eval(const std::string& expression, const Diagram& in, Warnings* w
   Files files;
   Warnings own;
   Assembly assembly{equations, files, description.callbacks, warnings != nullptr ? *warnings : own};
-  Level& top = assembly.add_level("", nullptr);
+  Scope& top = assembly.add_scope("", nullptr);
   declare_parameters(top, description.root);
   Value value;
   assembly.faults.attempt([&] { value = top.constant(Node::scalar(make_text("", expression)->text)); });

@@ -7,13 +7,13 @@
 
 namespace wellposed {
 
-class Level;
+class Scope;
 
 struct FlattenOptions {
   std::filesystem::path input_file = {};          ///< data for the declared inputs
   std::vector<std::string> signals = {};          ///< more to observe: names of outputs, or expressions
   std::vector<std::string> open_parameters = {};  ///< scalars that stay variables, so that one model serves a sweep
-  Level* outer = nullptr;                         ///< whose parameters the diagram also sees
+  Scope* outer = nullptr;                         ///< whose parameters the diagram also sees
   std::string lone_block =
       {};  ///< one whose inputs need no wires: they are the diagram's inputs, and its outputs the diagram's
 };

@@ -13,26 +13,26 @@ namespace {
 constexpr double widest_input = 10e6;
 
 // Runs `action` on each key and value of a section, keeping the faults of each.
-void for_entries(Level& level, const Node& body, std::string_view key, std::string_view what,
+void for_entries(Scope& scope, const Node& body, std::string_view key, std::string_view what,
                  const std::function<void(const Node&, const Node&)>& action) {
   const Node* section = body.find(key);
   if (section == nullptr) return;
   require_map(*section, what);
   for (std::size_t i = 0; i < section->keys.size(); ++i) {
-    level.assembly.faults.attempt([&] { action(section->keys[i], section->items[i]); });
+    scope.assembly.faults.attempt([&] { action(section->keys[i], section->items[i]); });
   }
 }
 
-void declare_input(Level& level, const Node& name, const Node& settings) {
-  Entity& input = level.declare(name, Entity::Kind::input, &settings);
-  Netlist& netlist = level.assembly.equations.netlist;
-  const PortId port = netlist.add_port(level.prefix + input.name, name.where);
+void declare_input(Scope& scope, const Node& name, const Node& settings) {
+  Entity& input = scope.declare(name, Entity::Kind::input, &settings);
+  Netlist& netlist = scope.assembly.equations.netlist;
+  const PortId port = netlist.add_port(scope.prefix + input.name, name.where);
   input.outputs = {{input.name, port}};
   input.value = 0;
   require_map(settings, "{width: ..., value: ...}");
   check_keys(settings, {"width", "value", "description"}, "an input");
   if (const Node* width = settings.find("width")) {
-    const double count = located(width->where, input.name, [&] { return level.constant(*width).number(); });
+    const double count = located(width->where, input.name, [&] { return scope.constant(*width).number(); });
     if (!(count >= 1 && count <= widest_input) || count != std::floor(count)) {
       throw InvalidInput(
           fmt::format("the width of '{}' must be a whole number from 1 to the limit of 10 million", input.name),
@@ -41,7 +41,7 @@ void declare_input(Level& level, const Node& name, const Node& settings) {
     netlist.width(port) = static_cast<Index>(count);
   }
   if (const Node* given = settings.find("value")) {
-    const Value value = level.constant(*given);
+    const Value value = scope.constant(*given);
     if (!value.is_vector() || value.size() == 0 || value.is_complex() || !value.is_finite() || value.uses(role_time)) {
       throw InvalidInput(fmt::format("the value of '{}' must be a finite, real, constant scalar or vector", input.name),
                          given->where);
@@ -56,20 +56,20 @@ void declare_input(Level& level, const Node& name, const Node& settings) {
   }
 }
 
-void declare_inputs(Level& level, const Node& body) {
+void declare_inputs(Scope& scope, const Node& body) {
   const Node* inputs = body.find("inputs");
   if (inputs == nullptr || inputs->kind == Node::Kind::map) {
-    return for_entries(level, body, "inputs", "",
-                       [&](const Node& name, const Node& settings) { declare_input(level, name, settings); });
+    return for_entries(scope, body, "inputs", "",
+                       [&](const Node& name, const Node& settings) { declare_input(scope, name, settings); });
   }
   static const Node nothing;
   for (const Node& name : list_items(*inputs, "a list of names")) {
-    level.assembly.faults.attempt([&] { declare_input(level, name, nothing); });
+    scope.assembly.faults.attempt([&] { declare_input(scope, name, nothing); });
   }
 }
 
-void override_parameters(Level& level, Level& inner, const Node& block) {
-  for_entries(level, block, "parameters", "a map of parameters", [&](const Node& name, const Node& value) {
+void override_parameters(Scope& scope, Scope& inner, const Node& block) {
+  for_entries(scope, block, "parameters", "a map of parameters", [&](const Node& name, const Node& value) {
     Entity* parameter = inner.find(name.text);
     if (parameter == nullptr) {
       std::vector<std::string> names;
@@ -78,38 +78,38 @@ void override_parameters(Level& level, Level& inner, const Node& block) {
                          did_you_mean(name.text, names));
     }
     parameter->progress = Entity::Progress::broken;
-    parameter->value = level.constant(value);
+    parameter->value = scope.constant(value);
     parameter->progress = Entity::Progress::done;
   });
 }
 
-void declare_subsystem(Level& level, Entity& block) {
-  const std::string path = level.prefix + block.name;
+void declare_subsystem(Scope& scope, Entity& block) {
+  const std::string path = scope.prefix + block.name;
   const Node* file = block.node->find("file");
   const Node* body = block.node;
   if (file != nullptr) {
     check_keys(*block.node, {"type", "description", "file", "parameters"}, path + " (a subsystem from a file)");
-    body = level.assembly.files.document(named_path(*file), file->where).get();
+    body = scope.assembly.files.document(named_path(*file), file->where).get();
     check_top_level(*body);
   } else {
     check_keys(*body, {"type", "name", "description", "parameters", "inputs", "blocks", "connections", "outputs"},
                path + " (subsystem)");
   }
-  Level& inner = level.assembly.add_level(path + ".", file != nullptr ? nullptr : &level);
+  Scope& inner = scope.assembly.add_scope(path + ".", file != nullptr ? nullptr : &scope);
   declare_parameters(inner, *body);
-  if (file != nullptr) override_parameters(level, inner, *block.node);
+  if (file != nullptr) override_parameters(scope, inner, *block.node);
   block.inner = &inner;
-  block.outputs = read_level(inner, *body);
+  block.outputs = read_scope(inner, *body);
   for (const Entity& entity : inner.entities) {
     if (entity.kind != Entity::Kind::input) continue;
     block.inputs.push_back(entity.outputs[0]);
-    Port& port = level.assembly.equations.netlist.ports[entity.outputs[0].port];
+    Port& port = scope.assembly.equations.netlist.ports[entity.outputs[0].port];
     port.is_input = true;
     port.where = block.where;
   }
 }
 
-const BlockType& type_of(const Level& level, const Entity& block) {
+const BlockType& type_of(const Scope& scope, const Entity& block) {
   require_map(*block.node, "a block such as {type: gain, k: 2}");
   const Node* type = block.node->find("type");
   if (type == nullptr) {
@@ -118,7 +118,7 @@ const BlockType& type_of(const Level& level, const Entity& block) {
                        crowded ? "YAML needs a space after the colon" : "`wellposed blocks` lists the types");
   }
   const Node* function = block.node->find("function");
-  if (type->text == "callback" && function != nullptr && level.assembly.callbacks.contains(function->text))
+  if (type->text == "callback" && function != nullptr && scope.assembly.callbacks.contains(function->text))
     return callback_block();
   if (const BlockType* known = find_block_type(scalar_text(*type, "the name of a type"))) return *known;
   const std::string near = did_you_mean(type->text, block_type_names());
@@ -136,16 +136,16 @@ bool may_have_members(const Node& block) {
 }
 
 // Tells whether all members found their place.
-bool declare_blocks(Level& level, const Node& body) {
-  Faults& faults = level.assembly.faults;
-  const std::size_t first_block = level.entities.size();
-  for_entries(level, body, "blocks", "a map from names to blocks",
-              [&](const Node& name, const Node& block) { level.declare(name, Entity::Kind::block, &block); });
+bool declare_blocks(Scope& scope, const Node& body) {
+  Faults& faults = scope.assembly.faults;
+  const std::size_t first_block = scope.entities.size();
+  for_entries(scope, body, "blocks", "a map from names to blocks",
+              [&](const Node& name, const Node& block) { scope.declare(name, Entity::Kind::block, &block); });
   std::vector<std::function<void()>> wirings;
   bool complete = true;
-  for (std::size_t i = first_block; i < level.entities.size(); ++i) {
-    const bool declared = faults.attempt([&] { wirings.push_back(declare_block(level, level.entities[i], level)); });
-    complete &= declared || !may_have_members(*level.entities[i].node);
+  for (std::size_t i = first_block; i < scope.entities.size(); ++i) {
+    const bool declared = faults.attempt([&] { wirings.push_back(declare_block(scope, scope.entities[i], scope)); });
+    complete &= declared || !may_have_members(*scope.entities[i].node);
   }
   for (const auto& wire_members : wirings) complete &= faults.attempt(wire_members);
   return complete;
@@ -172,21 +172,21 @@ void check_top_level(const Node& root) {
   check_keys(root, top_level_keys(), "a diagram");
 }
 
-void declare_parameters(Level& level, const Node& body) {
-  level.blocks = body.find("blocks");
-  level.outputs = body.find("outputs");
-  for_entries(level, body, "parameters", "a map from names to values",
-              [&](const Node& name, const Node& value) { level.declare(name, Entity::Kind::parameter, &value); });
+void declare_parameters(Scope& scope, const Node& body) {
+  scope.blocks = body.find("blocks");
+  scope.outputs = body.find("outputs");
+  for_entries(scope, body, "parameters", "a map from names to values",
+              [&](const Node& name, const Node& value) { scope.declare(name, Entity::Kind::parameter, &value); });
 }
 
-std::function<void()> declare_block(Level& level, Entity& block, Level& siblings) {
+std::function<void()> declare_block(Scope& scope, Entity& block, Scope& siblings) {
   block.progress = Entity::Progress::broken;
-  const BlockType& type = type_of(level, block);
-  Equations& equations = level.assembly.equations;
-  const std::string path = level.prefix + block.name;
+  const BlockType& type = type_of(scope, block);
+  Equations& equations = scope.assembly.equations;
+  const std::string path = scope.prefix + block.name;
   std::function<void()> wire_members = [] {};
   if (type.define != nullptr) {
-    Block& made = level.assembly.blocks.emplace_back(type, path, *block.node, block.where, level.around);
+    Block& made = scope.assembly.blocks.emplace_back(type, path, *block.node, block.where, scope.around);
     located(block.where, {}, [&] { type.define(made); });
     block.inputs = made.inputs();
     block.outputs = made.outputs();
@@ -194,9 +194,9 @@ std::function<void()> declare_block(Level& level, Entity& block, Level& siblings
     if (type.is_source()) equations.sources.push_back({path, block.outputs[0].port});
     ++equations.blocks;
   } else if (type.name == "subsystem") {
-    declare_subsystem(level, block);
+    declare_subsystem(scope, block);
   } else {
-    wire_members = declare_composite(level, block, type, siblings);
+    wire_members = declare_composite(scope, block, type, siblings);
   }
   if (block.outputs.size() == 1 && equations.netlist.ports[block.outputs[0].port].alias.empty()) {
     equations.netlist.ports[block.outputs[0].port].alias = path;
@@ -205,23 +205,23 @@ std::function<void()> declare_block(Level& level, Entity& block, Level& siblings
   return wire_members;
 }
 
-std::vector<NamedPort> read_level(Level& level, const Node& body) {
-  level.assembly.equations.speak_as("a parameter", {});
-  for (Entity& parameter : level.entities) level.settle(parameter);
-  declare_inputs(level, body);
-  read_connections(level, body, declare_blocks(level, body));
-  return read_outputs(level, body);
+std::vector<NamedPort> read_scope(Scope& scope, const Node& body) {
+  scope.assembly.equations.speak_as("a parameter", {});
+  for (Entity& parameter : scope.entities) scope.evaluate_parameter(parameter);
+  declare_inputs(scope, body);
+  read_connections(scope, body, declare_blocks(scope, body));
+  return read_outputs(scope, body);
 }
 
-std::vector<NamedPort> read_lone_block(Level& level, const Node& body, const std::string& name) {
-  // These are copies. Their matrices are sought at the level of the originals, where a circle is noticed.
-  level.blocks = nullptr;
-  declare_blocks(level, body);
-  const Entity& block = level.block(name, {});
+std::vector<NamedPort> read_lone_block(Scope& scope, const Node& body, const std::string& name) {
+  // These are copies. Their matrices are sought at the scope of the originals, where a circle is noticed.
+  scope.blocks = nullptr;
+  declare_blocks(scope, body);
+  const Entity& block = scope.block(name, {});
   for (const NamedPort& port : block.inputs) {
     // An input of a subsystem rests at the value that it declares.
     const Entity* own = block.inner != nullptr ? block.inner->find(port.name) : nullptr;
-    level.entities.push_back(
+    scope.entities.push_back(
         {.kind = Entity::Kind::input, .name = port.name, .value = own != nullptr ? own->value : 0, .outputs = {port}});
   }
   return block.outputs;

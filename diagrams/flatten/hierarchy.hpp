@@ -18,19 +18,19 @@ void check_top_level(const Node& root);
 void check_expansion(const Node& root, Files& files);
 
 /// Declares the parameters of `body`, without evaluating them.
-void declare_parameters(Level& level, const Node& body);
+void declare_parameters(Scope& scope, const Node& body);
 
-/// Reads the rest of `body` into `level`, and gives its outputs. Faults go to the assembly.
-std::vector<NamedPort> read_level(Level& level, const Node& body);
+/// Reads the rest of `body` into `scope`, and gives its outputs. Faults go to the assembly.
+std::vector<NamedPort> read_scope(Scope& scope, const Node& body);
 
-/// The same for a body of blocks only: each input port of the block `name` becomes an input of the level.
-std::vector<NamedPort> read_lone_block(Level& level, const Node& body, const std::string& name);
+/// The same for a body of blocks only: each input port of the block `name` becomes an input of the scope.
+std::vector<NamedPort> read_lone_block(Scope& scope, const Node& body, const std::string& name);
 
-/// Declares one block of `level`. Members named from `siblings` must be declared before the result is called, which
+/// Declares one block of `scope`. Members named from `siblings` must be declared before the result is called, which
 /// wires the members of a series, parallel or feedback.
-std::function<void()> declare_block(Level& level, Entity& block, Level& siblings);
+std::function<void()> declare_block(Scope& scope, Entity& block, Scope& siblings);
 
 /// A series, parallel or feedback; see `declare_block`.
-std::function<void()> declare_composite(Level& level, Entity& block, const BlockType& type, Level& siblings);
+std::function<void()> declare_composite(Scope& scope, Entity& block, const BlockType& type, Scope& siblings);
 
 }  // namespace wellposed

@@ -47,18 +47,18 @@ std::optional<PortId> Assembly::find_port(const std::vector<NamedPort>& ports, s
   return found == index.end() ? std::nullopt : std::optional(found->second);
 }
 
-Level& Assembly::add_level(std::string prefix, Level* outer) {
-  return *levels.emplace_back(std::make_unique<Level>(*this, std::move(prefix), outer));
+Scope& Assembly::add_scope(std::string prefix, Scope* outer) {
+  return *scopes.emplace_back(std::make_unique<Scope>(*this, std::move(prefix), outer));
 }
 
-Level::Level(Assembly& assembly, std::string prefix, Level* outer)
+Scope::Scope(Assembly& assembly, std::string prefix, Scope* outer)
     : assembly(assembly),
       prefix(std::move(prefix)),
       outer(outer),
       around{assembly.equations, assembly.files, assembly.callbacks, assembly.warnings,
              [this](const std::string& name, const Location& where) { return constant_meaning(name, where); }} {}
 
-Entity& Level::declare(const Node& name, Entity::Kind kind, const Node* node) {
+Entity& Scope::declare(const Node& name, Entity::Kind kind, const Node* node) {
   if (const Entity* earlier = find(declared_name(name))) {
     throw InvalidInput(
         fmt::format("'{}' is declared twice", name.text), name.where,
@@ -70,12 +70,12 @@ Entity& Level::declare(const Node& name, Entity::Kind kind, const Node* node) {
   return entity;
 }
 
-Entity* Level::find(const std::string& name) {
+Entity* Scope::find(const std::string& name) {
   const auto found = names_.find(name);
   return found == names_.end() ? nullptr : found->second;
 }
 
-Entity& Level::block(const std::string& name, const Location& where) {
+Entity& Scope::block(const std::string& name, const Location& where) {
   Entity* entity = find(name);
   const bool declared = entity != nullptr && entity->kind == Entity::Kind::block;
   // Where a block of that name is written, its name was refused.
@@ -93,17 +93,17 @@ Entity& Level::block(const std::string& name, const Location& where) {
   return *entity;
 }
 
-std::vector<std::string> Level::visible_names() const {
+std::vector<std::string> Scope::visible_names() const {
   std::vector<std::string> names;
-  for (const Level* level = this; level != nullptr; level = level->outer) {
-    for (const Entity& entity : level->entities) {
-      if (level == this || entity.kind == Entity::Kind::parameter) names.push_back(entity.name);
+  for (const Scope* scope = this; scope != nullptr; scope = scope->outer) {
+    for (const Entity& entity : scope->entities) {
+      if (scope == this || entity.kind == Entity::Kind::parameter) names.push_back(entity.name);
     }
   }
   return names;
 }
 
-void Level::settle(Entity& parameter) {
+void Scope::evaluate_parameter(Entity& parameter) {
   using enum Entity::Progress;
   // Depth first with a stack of our own, since a chain of parameters can be long.
   struct Visit {
@@ -150,18 +150,18 @@ void Level::settle(Entity& parameter) {
   }
 }
 
-Meaning Level::constant_meaning(const std::string& name, const Location& where) {
+Meaning Scope::constant_meaning(const std::string& name, const Location& where) {
   if (name == "t") return Value(assembly.equations.time);
   const auto [first, rest] = first_and_rest(name);
-  for (Level* level = this; level != nullptr; level = level->outer) {
-    Entity* entity = level->find(first);
+  for (Scope* scope = this; scope != nullptr; scope = scope->outer) {
+    Entity* entity = scope->find(first);
     if (entity == nullptr || entity->kind != Entity::Kind::parameter) {
-      if (const auto matrix = drawn_matrix(*level, first, rest, where)) return *matrix;
+      if (const auto matrix = drawn_matrix(*scope, first, rest, where)) return *matrix;
       continue;
     }
     if (!rest.empty()) throw InvalidInput(fmt::format("the parameter '{}' has no part '{}'", first, rest), where);
     entity->is_used = true;
-    level->settle(*entity);
+    scope->evaluate_parameter(*entity);
     if (entity->progress == Entity::Progress::working) {
       throw InvalidInput(fmt::format("the parameter '{}' is defined by itself", name), where);
     }
@@ -182,7 +182,7 @@ Meaning Level::constant_meaning(const std::string& name, const Location& where) 
   throw InvalidInput(fmt::format("'{}' is not defined", first), where, hint);
 }
 
-Meaning Level::signal_meaning(const std::string& name, const Location& where) {
+Meaning Scope::signal_meaning(const std::string& name, const Location& where) {
   const auto [first, rest] = first_and_rest(name);
   Entity* entity = find(first);
   if (entity == nullptr || entity->kind == Entity::Kind::parameter) return constant_meaning(name, where);
@@ -191,7 +191,7 @@ Meaning Level::signal_meaning(const std::string& name, const Location& where) {
   return port;
 }
 
-PortId Level::port_meaning(Entity& entity, std::string_view path, const Location& where) {
+PortId Scope::port_meaning(Entity& entity, std::string_view path, const Location& where) {
   if (entity.progress == Entity::Progress::broken) throw ConsequentFault();
   entity.is_used = true;
   if (path.empty()) {
@@ -213,11 +213,11 @@ PortId Level::port_meaning(Entity& entity, std::string_view path, const Location
                      near.empty() ? "its outputs are " + port_list(entity.outputs) : near);
 }
 
-Value Level::constant(const Node& node) {
+Value Scope::constant(const Node& node) {
   return bind_names(read_expression(node, assembly.files), around.constants, assembly.warnings).value;
 }
 
-Expression Level::signal(Expression expression) {
+Expression Scope::signal(Expression expression) {
   return bind_names(
       std::move(expression),
       [this](const std::string& name, const Location& where) { return signal_meaning(name, where); },

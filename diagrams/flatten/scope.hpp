@@ -1,4 +1,4 @@
-// One level of a diagram, the top or a subsystem: the names that it declares, and what each stands for.
+// One scope of a diagram, the top or a subsystem: the names that it declares, and what each stands for.
 #pragma once
 
 #include <unordered_map>
@@ -8,9 +8,9 @@
 
 namespace wellposed {
 
-class Level;
+class Scope;
 
-/// What all the levels of one diagram share.
+/// What all the scopes of one diagram share.
 struct Assembly {
   Equations& equations;
   Files& files;
@@ -18,13 +18,13 @@ struct Assembly {
   Warnings& warnings;
   Faults faults = {};
   std::deque<Block> blocks = {};
-  std::vector<std::unique_ptr<Level>> levels = {};
+  std::vector<std::unique_ptr<Scope>> scopes = {};
   std::unordered_map<const NamedPort*, std::unordered_map<std::string_view, PortId>> port_indices = {};
 
   /// `ports` must not change afterwards, since a long list is indexed.
   [[nodiscard]] std::optional<PortId> find_port(const std::vector<NamedPort>& ports, std::string_view name);
-  /// `outer` is the level whose parameters it also sees, if any.
-  Level& add_level(std::string prefix, Level* outer);
+  /// `outer` is the scope whose parameters it also sees, if any.
+  Scope& add_scope(std::string prefix, Scope* outer);
 };
 
 struct Entity {
@@ -40,7 +40,7 @@ struct Entity {
   std::optional<Value> value = {};  ///< of a parameter, or that at which an input is held
   std::vector<NamedPort> inputs = {};
   std::vector<NamedPort> outputs = {};
-  Level* inner = nullptr;
+  Scope* inner = nullptr;
 };
 
 /// A, B, C and D of a block that a design uses.
@@ -49,15 +49,15 @@ struct DrawnPlant {
   std::vector<Value> matrices = {};
 };
 
-class Level {
+class Scope {
  public:
-  Level(Assembly& assembly, std::string prefix, Level* outer);
-  Level(const Level&) = delete;
-  Level& operator=(const Level&) = delete;
+  Scope(Assembly& assembly, std::string prefix, Scope* outer);
+  Scope(const Scope&) = delete;
+  Scope& operator=(const Scope&) = delete;
 
   Assembly& assembly;
   const std::string prefix;  ///< "" or "motor."
-  Level* const outer;
+  Scope* const outer;
   const Surroundings around;
   const Node* blocks = nullptr;             ///< as written
   const Node* outputs = nullptr;            ///< as written
@@ -71,7 +71,7 @@ class Level {
   [[nodiscard]] Entity& block(const std::string& name, const Location& where);
 
   /// Evaluates a parameter, and first those it uses. Faults go to the assembly.
-  void settle(Entity& parameter);
+  void evaluate_parameter(Entity& parameter);
   /// The value of a node that may use parameters.
   [[nodiscard]] Value constant(const Node& node);
   /// Binds an expression that may use signals too.

@@ -1,4 +1,4 @@
-// The wires of one level: its connections and its outputs. Faults go to the assembly.
+// The wires of one scope: its connections and its outputs. Faults go to the assembly.
 #pragma once
 
 #include "scope.hpp"
@@ -12,8 +12,8 @@ void add_wire(Netlist& netlist, std::optional<Expression> from, PortId to, const
 [[nodiscard]] Expression port_expression(PortId port, const Location& where);
 
 /// Also reports the inputs that are left without a wire, unless some members of a series, parallel or feedback are.
-void read_connections(Level& level, const Node& body, bool members_wired);
+void read_connections(Scope& scope, const Node& body, bool members_wired);
 
-[[nodiscard]] std::vector<NamedPort> read_outputs(Level& level, const Node& body);
+[[nodiscard]] std::vector<NamedPort> read_outputs(Scope& scope, const Node& body);
 
 }  // namespace wellposed

@@ -13,14 +13,14 @@
 namespace wellposed {
 namespace {
 
-const Node* block_node(const Level& level, const std::string& name) {
-  if (level.blocks == nullptr) return nullptr;
-  const auto key = std::ranges::find(level.blocks->keys, name, &Node::text);
-  return key == level.blocks->keys.end() ? nullptr : &level.blocks->items[key - level.blocks->keys.begin()];
+const Node* block_node(const Scope& scope, const std::string& name) {
+  if (scope.blocks == nullptr) return nullptr;
+  const auto key = std::ranges::find(scope.blocks->keys, name, &Node::text);
+  return key == scope.blocks->keys.end() ? nullptr : &scope.blocks->items[key - scope.blocks->keys.begin()];
 }
 
 // The block, and the siblings that it names as members.
-Node with_members(const Level& level, const std::string& name) {
+Node with_members(const Scope& scope, const std::string& name) {
   Node blocks = Node::map();
   std::set<std::string> seen;
   const Node first = Node::scalar(name);
@@ -28,7 +28,7 @@ Node with_members(const Level& level, const std::string& name) {
     const Node& node = *pending.back();
     pending.pop_back();
     const Node* named =
-        node.kind == Node::Kind::scalar && seen.insert(node.text).second ? block_node(level, node.text) : nullptr;
+        node.kind == Node::Kind::scalar && seen.insert(node.text).second ? block_node(scope, node.text) : nullptr;
     if (named != nullptr) {
       blocks.add(node.text, *named);
       blocks.keys.back().where = named->where;
@@ -44,18 +44,18 @@ Node with_members(const Level& level, const std::string& name) {
   return blocks;
 }
 
-Realization realize_alone(Level& level, const std::string& name) {
+Realization realize_alone(Scope& scope, const std::string& name) {
   Diagram alone;
   Description& description = Description::edit(alone);
-  description.callbacks = level.assembly.callbacks;
-  description.root.add("blocks", with_members(level, name));
-  const FlattenOptions options{.outer = &level, .lone_block = name};
-  const bool linear = judge_linearity(*flatten(alone, level.assembly.files, options).equations).nonlinear == nullptr;
+  description.callbacks = scope.assembly.callbacks;
+  description.root.add("blocks", with_members(scope, name));
+  const FlattenOptions options{.outer = &scope, .lone_block = name};
+  const bool linear = judge_linearity(*flatten(alone, scope.assembly.files, options).equations).nonlinear == nullptr;
   const RealizeOptions request{.linearize = linear ? Linearize::no : Linearize::equilibrium};
-  Opened opened(alone, level.assembly.files, options, request);
+  Opened opened(alone, scope.assembly.files, options, request);
   for (Diagnostic& corner : corners_at(opened)) {
     corner.message = fmt::format("in the matrices of '{}', {}", name, corner.message);
-    level.assembly.warnings.push_back(std::move(corner));
+    scope.assembly.warnings.push_back(std::move(corner));
   }
   OpenSystem system = overall_system(opened, request);
   if (!system.delays.empty())
@@ -63,14 +63,14 @@ Realization realize_alone(Level& level, const std::string& name) {
   return std::move(system.core);
 }
 
-Realization realize_named(Level& level, const std::string& name, std::string_view part, const Location& where) {
+Realization realize_named(Scope& scope, const std::string& name, std::string_view part, const Location& where) {
   const auto is_working = [](const auto& entry) { return entry.second.progress == Entity::Progress::working; };
-  if (std::ranges::count_if(level.drawn, is_working) > limits::nesting) {
+  if (std::ranges::count_if(scope.drawn, is_working) > limits::nesting) {
     throw InvalidInput(fmt::format("blocks use each other's matrices past the limit of {} levels", limits::nesting),
                        where);
   }
   try {
-    return realize_alone(level, name);
+    return realize_alone(scope, name);
   } catch (const ComputationFailed& error) {
     throw ComputationFailed(fmt::format("{}.{} needs a linearization with its inputs at rest, but {}", name, part,
                                         error.faults()[0].message),
@@ -80,10 +80,10 @@ Realization realize_named(Level& level, const std::string& name, std::string_vie
 
 }  // namespace
 
-std::optional<Value> drawn_matrix(Level& level, const std::string& name, std::string_view part, const Location& where) {
+std::optional<Value> drawn_matrix(Scope& scope, const std::string& name, std::string_view part, const Location& where) {
   using enum Entity::Progress;
-  if (part.size() != 1 || part[0] < 'A' || part[0] > 'D' || block_node(level, name) == nullptr) return std::nullopt;
-  DrawnPlant& plant = level.drawn[name];
+  if (part.size() != 1 || part[0] < 'A' || part[0] > 'D' || block_node(scope, name) == nullptr) return std::nullopt;
+  DrawnPlant& plant = scope.drawn[name];
   if (plant.progress == working) {
     throw InvalidInput(fmt::format("the matrices of '{}' depend on themselves", name), where);
   }
@@ -91,7 +91,7 @@ std::optional<Value> drawn_matrix(Level& level, const std::string& name, std::st
     plant.progress = working;
     Faults faults;
     const bool sound = faults.attempt([&] {
-      const Realization system = located(where, name, [&] { return realize_named(level, name, part, where); });
+      const Realization system = located(where, name, [&] { return realize_named(scope, name, part, where); });
       plant.matrices = {Value(system.A()), Value(system.B()), Value(system.C()), Value(system.D())};
     });
     plant.progress = sound ? done : broken;

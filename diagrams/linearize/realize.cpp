@@ -13,8 +13,8 @@ namespace wellposed {
 namespace {
 
 Opened open_model(const Model& model, const RealizeOptions& options, std::vector<std::string> signals = {}) {
-  const Compiled& compiled = Compiled::of(model);
-  return {compiled.diagram, *compiled.files, {compiled.compile_options.input_file, std::move(signals)}, options};
+  const Program& program = Program::of(model);
+  return {program.diagram, *program.files, {program.compile_options.input_file, std::move(signals)}, options};
 }
 
 DelayedRealization with_delays(const OpenSystem& system, Warnings warnings) {
@@ -157,12 +157,12 @@ DelayedRealization open_loop(const Model& model, const std::string& signal, cons
 
 std::vector<StableRange> stable_ranges(const Model& model, const std::string& parameter, double low, double high,
                                        const RealizeOptions& options, Tolerance tolerance, Warnings* warnings) {
-  const Compiled& compiled = Compiled::of(model);
+  const Program& program = Program::of(model);
   Diagram diagram = model.diagram();
   diagram.set(parameter, low);
   const auto system_at = [&](double value) -> StateSpace {
     diagram.set(parameter, value);
-    return realize(compile(diagram, compiled.compile_options, compiled.files, {}), options);
+    return realize(compile(diagram, program.compile_options, program.files, {}), options);
   };
   return stable_ranges(system_at, low, high, tolerance, warnings);
 }

@@ -59,9 +59,9 @@ std::map<Slot, int> mentions_in(const Tape& tape) {
 
 }  // namespace
 
-CEquations::CEquations(const Compiled& model, std::string switching_time)
-    : text(tells_zeros_apart(model.equations->graph)),
-      equations_(*model.equations),
+CEquations::CEquations(const Program& program, std::string switching_time)
+    : text(tells_zeros_apart(program.equations->graph)),
+      equations_(*program.equations),
       without_modes_(substitution(equations_.graph, [this](const Expr& variable) {
         const auto mode = modes_.find(variable.id());
         return mode == modes_.end() ? variable : mode->second;
@@ -70,7 +70,7 @@ CEquations::CEquations(const Compiled& model, std::string switching_time)
   name(time, std::move(switching_time));
   Rewrite leaning = substitution(equations_.graph,
                                  [&](const Expr& variable) { return variable == equations_.time ? time : variable; });
-  for (const Switch& each : model.switches) {
+  for (const Switch& each : program.switches) {
     equations_.graph.origin = each.origin;
     const Expr argument = leaning(without_modes_(each.argument));
     modes_[each.mode.id()] = in_place_of_mode(each, argument);

@@ -9,7 +9,7 @@ namespace wellposed {
 class CEquations {
  public:
   /// Adds to the model's graph. `switching_time` is the C for the time as switches see it.
-  CEquations(const Compiled& model, std::string switching_time);
+  CEquations(const Program& program, std::string switching_time);
 
   /// Says how C spells a variable.
   void name(const Expr& variable, std::string text) { names_[layout_.place(variable)] = std::move(text); }

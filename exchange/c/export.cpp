@@ -20,14 +20,14 @@ namespace {
 
 class Exporter {
  public:
-  Exporter(const Compiled& model, const FixedStep& fixed, std::string name)
-      : model_(model),
-        equations_(*model.equations),
+  Exporter(const Program& program, const FixedStep& fixed, std::string name)
+      : program_(program),
+        equations_(*program.equations),
         fixed_(fixed),
         name_(std::move(name)),
-        c_(model, "s->t_side"),
+        c_(program, "s->t_side"),
         inputs_(names_in(equations_.inputs)),
-        outputs_(model.output_names) {
+        outputs_(program.output_names) {
     for (const char* own : {"steps", "t", "t_side", "status", "in", "x", "t_tick", "due", "passed", "was_true"}) {
       (void)scope_.claim(own);
     }
@@ -235,7 +235,7 @@ class Exporter {
       checks += fmt::format("  if (!isfinite(out->{})) s->status = @_FAILED;\n", entry);
     }
     return c_function("", "static void write_outputs($_state *s, $_outputs *out)",
-                      targets.empty() ? "  out->none = 0;\n" : c_.assignments(targets, model_.outputs) + checks);
+                      targets.empty() ? "  out->none = 0;\n" : c_.assignments(targets, program_.outputs) + checks);
   }
 
   std::string init() {
@@ -276,7 +276,7 @@ class Exporter {
     return c_function("", "$_status $_step($_state *s, const $_inputs *in, $_outputs *out)", body);
   }
 
-  const Compiled& model_;
+  const Program& program_;
   const Equations& equations_;
   const FixedStep& fixed_;
   std::string name_;
@@ -305,12 +305,12 @@ std::string export_name(const Model& model, const ExportOptions& options) {
 }  // namespace
 
 ExportedC export_c(const Model& model, const ExportOptions& options) {
-  require_exportable(Compiled::of(model));
+  require_exportable(Program::of(model));
   Warnings warnings;
   const FixedStep fixed = tried_step(model, options, warnings);
   const Model own = recompiled(model);
   ExportedC code{.name = export_name(model, options), .step = fixed.step, .warnings = warnings};
-  Exporter exporter(Compiled::of(own), fixed, code.name);
+  Exporter exporter(Program::of(own), fixed, code.name);
   code.source = exporter.source();
   code.header = exporter.header();
   return code;

@@ -39,23 +39,23 @@ std::optional<double> base_tick(const Equations& equations) {
   return tick;
 }
 
-double default_step(const Compiled& model, double start) {
-  const SimulationOptions& given = model.options;
+double default_step(const Program& program, double start) {
+  const SimulationOptions& given = program.options;
   const double span = given.stop.value_or(10) - given.start.value_or(start);
   const double fine = (span > 0 ? span : 1) / 1000;
   // No trial shows what a switch costs, so rows far apart must not set the step.
-  const bool switches = !model.switches.empty() || !model.equations->triggers.empty();
+  const bool switches = !program.switches.empty() || !program.equations->triggers.empty();
   const double longest = given.step.value_or(std::min(given.interval.value_or(fine), switches ? fine : HUGE_VAL));
-  const std::optional<double> tick = base_tick(*model.equations);
+  const std::optional<double> tick = base_tick(*program.equations);
   if (!tick) return longest;
-  const double parts = model.equations->continuous.empty() ? 1 : std::ceil(*tick / longest * (1 - 1e-12));
+  const double parts = program.equations->continuous.empty() ? 1 : std::ceil(*tick / longest * (1 - 1e-12));
   return TimeGrid(0, *tick / parts)[1];
 }
 
-std::optional<Diagnostic> doubt_about_switches(const Compiled& model) {
-  const Equations& equations = *model.equations;
+std::optional<Diagnostic> doubt_about_switches(const Program& program) {
+  const Equations& equations = *program.equations;
   std::set<std::uint32_t> origins;
-  for (const Switch& each : model.switches) {
+  for (const Switch& each : program.switches) {
     if (each.is_located && each.argument.uses(role_state)) origins.insert(each.origin);
   }
   for (const Trigger& trigger : equations.triggers) {
@@ -72,7 +72,7 @@ std::optional<Diagnostic> doubt_about_switches(const Compiled& model) {
 
 // The first steps by rk4, beside the same by a solver that controls its error. Throws where that one fails.
 std::optional<Diagnostic> doubt_about_length(const FixedStep& fixed, const Model& model) {
-  const double until = Compiled::of(model).options.stop.value_or(HUGE_VAL);
+  const double until = Program::of(model).options.stop.value_or(HUGE_VAL);
   const double trial_steps = std::clamp(std::round((until - fixed.start) / fixed.step), 1.0, 1000.0);
   constexpr double tolerated = 1e-3;
   SimulationOptions trial{.start = fixed.start,
@@ -104,15 +104,15 @@ std::optional<Diagnostic> doubt_about_length(const FixedStep& fixed, const Model
 
 }  // namespace
 
-FixedStep::FixedStep(const Compiled& model, const ExportOptions& options)
-    : start(options.start.value_or(model.options.start.value_or(0))),
-      step(options.step ? *options.step : default_step(model, start)) {
+FixedStep::FixedStep(const Program& program, const ExportOptions& options)
+    : start(options.start.value_or(program.options.start.value_or(0))),
+      step(options.step ? *options.step : default_step(program, start)) {
   if (!std::isfinite(start)) throw InvalidInput("the start must be a finite number");
   if (!std::isfinite(step) || step <= 0) throw InvalidInput(fmt::format("the step must be positive, not {}", step));
   if (step <= std::max(16 * time_resolution(start), 1e-290)) {
     throw InvalidInput(fmt::format("a step of {} is lost in the rounding of a start of {}", step, start));
   }
-  const Equations& equations = *model.equations;
+  const Equations& equations = *program.equations;
   for (std::size_t k = 0; k < equations.schedules.size(); ++k) {
     const Schedule& schedule = equations.schedules[k];
     if (!schedule.from_start) continue;
@@ -129,8 +129,8 @@ FixedStep::FixedStep(const Compiled& model, const ExportOptions& options)
   }
 }
 
-void require_exportable(const Compiled& model) {
-  const Equations& equations = *model.equations;
+void require_exportable(const Program& program) {
+  const Equations& equations = *program.equations;
   std::vector<Diagnostic> faults;
   std::set<const Origin*> named;
   const auto refuse = [&](const Origin& origin, std::string_view what, std::string hint) {
@@ -141,9 +141,9 @@ void require_exportable(const Compiled& model) {
     refuse(equations.origin_of(delay.value), "a continuous delay",
            "use a sampled delay, such as unit_delay, or a Padé approximant");
   }
-  for (const Tape* tape : model.tapes()) {
+  for (const Tape* tape : program.tapes()) {
     for (std::size_t k = 0; k < tape->code.size(); ++k) {
-      if (tape->code[k].op != Op::call || tape == &model.guard_rates || tape == &model.delay_slopes) continue;
+      if (tape->code[k].op != Op::call || tape == &program.guard_rates || tape == &program.delay_slopes) continue;
       const bool iterates = tape->calls[tape->code[k].a].function->is_loop();
       refuse(equations.origins[tape->origins[k]],
              iterates ? "a nonlinear algebraic loop, which needs Newton's method," : "a C++ callback",
@@ -155,16 +155,16 @@ void require_exportable(const Compiled& model) {
 }
 
 FixedStep tried_step(const Model& model, const ExportOptions& options, Warnings& warnings) {
-  const Compiled& compiled = Compiled::of(model);
-  FixedStep fixed(compiled, options);
-  if (const auto doubt = doubt_about_switches(compiled)) warnings.push_back(*doubt);
-  if (compiled.equations->continuous.empty()) return fixed;
+  const Program& program = Program::of(model);
+  FixedStep fixed(program, options);
+  if (const auto doubt = doubt_about_switches(program)) warnings.push_back(*doubt);
+  if (program.equations->continuous.empty()) return fixed;
   try {
     const std::optional<Diagnostic> doubt = doubt_about_length(fixed, model);
     if (!doubt) return fixed;
     for (const double parts : {2, 5, 10, 20, 50, 100, 200, 500, 1000}) {
-      if (options.step || compiled.options.step) break;
-      FixedStep shorter(compiled, {.step = TimeGrid(0, fixed.step / parts)[1], .start = fixed.start});
+      if (options.step || program.options.step) break;
+      FixedStep shorter(program, {.step = TimeGrid(0, fixed.step / parts)[1], .start = fixed.start});
       if (!doubt_about_length(shorter, model)) return shorter;
     }
     warnings.push_back(*doubt);

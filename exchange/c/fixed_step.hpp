@@ -8,7 +8,7 @@ namespace wellposed {
 
 struct FixedStep {
   /// Throws InvalidInput for a step or start that is no number, and where a sample time or offset is not whole steps.
-  FixedStep(const Compiled& model, const ExportOptions& options);
+  FixedStep(const Program& program, const ExportOptions& options);
 
   /// A schedule that counts from the start, such as a clock's, in steps.
   struct Ticks {
@@ -22,7 +22,7 @@ struct FixedStep {
 };
 
 /// Throws InvalidInput with a fault for each block that C cannot hold.
-void require_exportable(const Compiled& model);
+void require_exportable(const Program& program);
 
 /// Tries the step against a run, and shortens it where it is too long and nobody has chosen it. Warns where it stays
 /// too long, and of the blocks that switch between steps. Throws as FixedStep does.

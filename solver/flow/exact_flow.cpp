@@ -19,9 +19,9 @@ std::vector<double> usual_lengths(const Workspace& workspace) {
 // Any length is exact, but a nonlinear loop has to be followed, and a driver such as e^(1000 (t - 5)) has to be read
 // again, since it starts too small for a double.
 double longest_hop(const Workspace& workspace, const ClosedForm& form) {
-  const bool has_loops = !workspace.model.loop_solutions.results.empty();
+  const bool has_loops = !workspace.program.loop_solutions.results.empty();
   const bool may_underflow = form.growth * workspace.settings.span() > 100;
-  return std::min(has_loops ? longest_step(workspace.model, workspace.settings) : HUGE_VAL,
+  return std::min(has_loops ? longest_step(workspace.program, workspace.settings) : HUGE_VAL,
                   may_underflow ? 100 / form.growth : HUGE_VAL);
 }
 
@@ -184,23 +184,23 @@ class ExactFlow final : public Flow {
 }  // namespace
 
 std::unique_ptr<Flow> make_exact_flow(Workspace& workspace, RowBuffer& rows) {
-  const auto& form = workspace.model.derived<ClosedForm>();
+  const auto& form = workspace.program.derived<ClosedForm>();
   if (form.obstacle) throw InvalidInput({*form.obstacle});
   limits::require_dense(form.M.rows(), form.M.cols(), "the exponential for the solver exact");
   return std::make_unique<ExactFlow>(workspace, rows, form);
 }
 
-bool exact_is_best(const Compiled& model, const RunSettings& settings) {
+bool exact_is_best(const Program& program, const RunSettings& settings) {
   constexpr Index always = 300;
   constexpr Index never = 3000;
-  if (std::ssize(model.equations->continuous) > never) return false;
-  const auto& form = model.derived<ClosedForm>();
+  if (std::ssize(program.equations->continuous) > never) return false;
+  const auto& form = program.derived<ClosedForm>();
   if (form.obstacle || form.M.rows() > never) return false;
   if (form.M.rows() <= always) return true;
   // Both in the time of one scalar multiplication; dense products run some ten times as fast.
   const auto n = static_cast<double>(form.M.rows());
   const Vector row_sums = form.M.cwiseAbs() * Vector::Ones(form.M.cols());
-  const double instants = settings.scheduled(model);
+  const double instants = settings.scheduled(program);
   const double exact = 2 * n * n * n + n * n * (instants + settings.span() / settings.interval / 16);
   const double steps = 3 * settings.span() * row_sums.maxCoeff() + 2 * instants;
   return exact < steps * 6 * (static_cast<double>(form.M.nonZeros()) + 10 * n);

@@ -18,7 +18,7 @@ class Flow {
 /// By the matrix exponential. Throws InvalidInput, with the reason, where that cannot be exact.
 [[nodiscard]] std::unique_ptr<Flow> make_exact_flow(Workspace& workspace, RowBuffer& rows);
 /// Whether `exact` applies, and the system is not so large and sparse that stepping costs less.
-[[nodiscard]] bool exact_is_best(const Compiled& model, const RunSettings& settings);
+[[nodiscard]] bool exact_is_best(const Program& program, const RunSettings& settings);
 
 /// By the settings' solver; for `automatic`, dopri5 or stiff as the run requires.
 [[nodiscard]] std::unique_ptr<Flow> make_stepped_flow(Workspace& workspace, Events& events, RowBuffer& rows);

@@ -63,9 +63,9 @@ const History::Piece& History::Line::piece_at(double t, bool past_marks) const {
   return after == pieces.begin() ? *after : *(after - 1);
 }
 
-History::History(const Compiled& model, const RunSettings& settings) : settings_(settings) {
-  for (const DelayLine& delay : model.equations->delays) {
-    lines_.emplace_back(delay.time, model.layout[delay.value], model.layout[delay.slope]);
+History::History(const Program& program, const RunSettings& settings) : settings_(settings) {
+  for (const DelayLine& delay : program.equations->delays) {
+    lines_.emplace_back(delay.time, program.layout[delay.value], program.layout[delay.slope]);
     shortest_ = std::min(shortest_, delay.time);
   }
   samples_.resize(points * lines_.size());

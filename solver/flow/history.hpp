@@ -14,7 +14,7 @@ class History {
   /// Writes the input of every delay at a time.
   using Sampler = std::function<void(double t, double* inputs)>;
 
-  History(const Compiled& model, const RunSettings& settings);
+  History(const Program& program, const RunSettings& settings);
 
   [[nodiscard]] bool empty() const { return lines_.empty(); }
   [[nodiscard]] double shortest_delay() const { return shortest_; }

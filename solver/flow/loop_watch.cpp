@@ -20,9 +20,9 @@ Diagnostic jump_of_loop(const Origin& loop, double after, double before) {
 
 }  // namespace
 
-LoopWatch::LoopWatch(const Compiled& model, std::vector<double>& slots) : model_(model), slots_(slots) {
+LoopWatch::LoopWatch(const Program& program, std::vector<double>& slots) : program_(program), slots_(slots) {
   std::set<Slot> seen;
-  for (const Tape* tape : model.tapes()) {
+  for (const Tape* tape : program.tapes()) {
     for (std::size_t k = 0; k < tape->code.size() && !tape->calls.empty(); ++k) {
       if (tape->code[k].op != Op::call) continue;
       const Tape::Call& call = tape->calls[tape->code[k].a];
@@ -34,12 +34,12 @@ LoopWatch::LoopWatch(const Compiled& model, std::vector<double>& slots) : model_
 
 void LoopWatch::follow(Warnings& warnings) {
   const double t = slots_[time_slot];
-  model_.loop_solutions.run(slots_.data());
+  program_.loop_solutions.run(slots_.data());
   for (Watched& loop : loops_) {
     // While the start settles, there is no solution yet that the run has come by.
     const bool jumped = std::exchange(slots_[loop.scratch + loop_has_jumped], 0) != 0;
     if (jumped && followed_at_ && !std::exchange(loop.warned, true)) {
-      warnings.push_back(jump_of_loop(model_.equations->origins[loop.origin], *followed_at_, t));
+      warnings.push_back(jump_of_loop(program_.equations->origins[loop.origin], *followed_at_, t));
     }
     std::copy_n(slots_.begin() + loop.scratch, loop.anchor.size(), loop.anchor.begin());
   }

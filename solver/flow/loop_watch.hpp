@@ -8,7 +8,7 @@ namespace wellposed {
 class LoopWatch {
  public:
   /// `slots` are those of the run.
-  LoopWatch(const Compiled& model, std::vector<double>& slots);
+  LoopWatch(const Program& program, std::vector<double>& slots);
 
   [[nodiscard]] bool empty() const { return loops_.empty(); }
 
@@ -26,7 +26,7 @@ class LoopWatch {
     bool warned = false;
   };
 
-  const Compiled& model_;
+  const Program& program_;
   std::vector<double>& slots_;
   std::vector<Watched> loops_;
   std::optional<double> followed_at_;

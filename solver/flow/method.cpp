@@ -29,19 +29,19 @@ inline double AdaptiveMethod::relative_error(std::size_t i) const {
 void AdaptiveMethod::step(double limit) {
   move_on();
   error_.resize(x0_.size());
-  if (wish_ == 0) {
+  if (proposal_ == 0) {
     States& rates = error_;
     workspace_.derivatives(t0_, x0_.data(), rates.data());
-    wish_ = first_step(workspace_.settings, x0_.size(), [&](std::size_t i) { return std::pair(x0_[i], rates[i]); });
+    proposal_ = first_step(workspace_.settings, x0_.size(), [&](std::size_t i) { return std::pair(x0_[i], rates[i]); });
   }
   prepare();
   restarted_ = false;
   const double shortest = std::max(2 * time_resolution(t0_), 1e-290);
-  wish_ = std::max(wish_, shortest);
+  proposal_ = std::max(proposal_, shortest);
   for (double most_growth = 5;; most_growth = 1) {
     // A step that nearly reaches the limit is stretched, so that no sliver is left.
-    const bool last = t0_ + 1.05 * wish_ >= limit;
-    t1_ = last ? limit : t0_ + wish_;
+    const bool last = t0_ + 1.05 * proposal_ >= limit;
+    t1_ = last ? limit : t0_ + proposal_;
     const double h = t1_ - t0_;
     attempt(h);
     double error = 0;
@@ -56,12 +56,12 @@ void AdaptiveMethod::step(double limit) {
     const double factor = zero == 0 ? 0.9 * std::pow(static_cast<float>(error), static_cast<float>(exponent_)) : 0;
     if (zero == 0 && error <= 1) {
       // One that the limit cut short says nothing against the length that was wished for.
-      wish_ = std::max(h * std::min(factor, most_growth), last && factor >= 1 ? wish_ : 0);
+      proposal_ = std::max(h * std::min(factor, most_growth), last && factor >= 1 ? proposal_ : 0);
       return;
     }
     ++workspace_.statistics.rejected;
     if (h <= 1.1 * shortest) collapse(h);
-    wish_ = std::max(h * std::max(factor, 0.1), shortest);
+    proposal_ = std::max(h * std::max(factor, 0.1), shortest);
   }
 }
 

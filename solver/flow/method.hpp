@@ -27,7 +27,7 @@ class Method {
   [[nodiscard]] double from() const { return t0_; }
   [[nodiscard]] double to() const { return t1_; }
   /// The length that the next step would like to have; 0 before the first.
-  [[nodiscard]] double wish() const { return wish_; }
+  [[nodiscard]] double proposal() const { return proposal_; }
 
  protected:
   virtual void interpolate(double t, States& x) = 0;
@@ -42,7 +42,7 @@ class Method {
   }
 
   Workspace& workspace_;
-  double t0_ = 0, t1_ = 0, wish_ = 0;
+  double t0_ = 0, t1_ = 0, proposal_ = 0;
   States x0_, x1_;
   bool restarted_ = true;
 

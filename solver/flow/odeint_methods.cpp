@@ -57,21 +57,21 @@ class BulirschStoer final : public Method {
 
   void step(double limit) override {
     move_on();
-    if (wish_ == 0) wish_ = 1e-6 * workspace_.settings.span();
+    if (proposal_ == 0) proposal_ = 1e-6 * workspace_.settings.span();
     in_reserve_ = !try_own_step(limit);
     if (!in_reserve_) return;
     reserve_.restart(t0_, x0_);
     reserve_.step(limit);
     t1_ = reserve_.to();
     std::copy_n(reserve_.at(t1_), x1_.size(), x1_.begin());
-    wish_ = reserve_.wish();
+    proposal_ = reserve_.proposal();
   }
 
  private:
   bool try_own_step(double limit) {
     // Its time counts from the start of the step, which keeps Odeint's comparisons of times relative.
     const auto shifted = [this](const States& x, States& dxdt, double t) { system()(x, dxdt, t0_ + t); };
-    const double h = std::min(wish_, limit - t0_);
+    const double h = std::min(proposal_, limit - t0_);
     stepper_.initialize(x0_, 0, h);
     try {
       stepper_.do_step(shifted);
@@ -82,7 +82,7 @@ class BulirschStoer final : public Method {
     if (taken < h) ++workspace_.statistics.rejected;
     t1_ = taken >= limit - t0_ ? limit : t0_ + taken;
     x1_ = stepper_.current_state();
-    wish_ = std::max(stepper_.current_time_step(), taken < h ? 0 : wish_);
+    proposal_ = std::max(stepper_.current_time_step(), taken < h ? 0 : proposal_);
     return (t1_ == limit || taken > 1e3 * time_resolution(t0_)) && Workspace::all_finite(x1_.data(), x1_.size());
   }
 
@@ -108,7 +108,7 @@ template <class OdeintStepper>
 class OnGrid final : public Method {
  public:
   explicit OnGrid(Workspace& workspace) : Method(workspace), grid_(workspace.settings.start, workspace.settings.step) {
-    wish_ = workspace.settings.step;
+    proposal_ = workspace.settings.step;
   }
 
   void step(double limit) override {
@@ -134,7 +134,7 @@ class OnGrid final : public Method {
 // Without states there is only time to pass.
 class Stateless final : public Method {
  public:
-  explicit Stateless(Workspace& workspace) : Method(workspace) { wish_ = HUGE_VAL; }
+  explicit Stateless(Workspace& workspace) : Method(workspace) { proposal_ = HUGE_VAL; }
   void step(double limit) override { t0_ = std::exchange(t1_, limit); }
 
  private:

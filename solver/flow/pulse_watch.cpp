@@ -8,9 +8,9 @@ PulseWatch::PulseWatch(Workspace& workspace, bool is_fixed_step)
     : workspace_(workspace),
       settings_(workspace.settings),
       is_fixed_step_(is_fixed_step),
-      longest_(longest_step(workspace.model, settings_)),
-      lookahead_(workspace.model, settings_),
-      gauge_(workspace.model.pulses_in_motion) {}
+      longest_(longest_step(workspace.program, settings_)),
+      lookahead_(workspace.program, settings_),
+      gauge_(workspace.program.pulses_in_motion) {}
 
 void PulseWatch::read_leaves(const Pulses& pulses, std::vector<double>& leaves) {
   leaves.resize(pulses.leaves.results.size());
@@ -18,16 +18,16 @@ void PulseWatch::read_leaves(const Pulses& pulses, std::vector<double>& leaves) 
 }
 
 void PulseWatch::restart() {
-  if (const Pulses& pulses = workspace_.model.pulses_in_time; !pulses.empty()) {
+  if (const Pulses& pulses = workspace_.program.pulses_in_time; !pulses.empty()) {
     read_leaves(pulses, leaves_to_);
     lookahead_.restart(leaves_to_);
   }
-  if (const Pulses& pulses = workspace_.model.pulses_in_motion; !pulses.empty()) read_leaves(pulses, leaves_from_);
+  if (const Pulses& pulses = workspace_.program.pulses_in_motion; !pulses.empty()) read_leaves(pulses, leaves_from_);
 }
 
 double PulseWatch::limit(const Method& method, double end) {
   const double t = method.to();
-  double clear = lookahead_.limit(t, std::min(method.wish(), end - t));
+  double clear = lookahead_.limit(t, std::min(method.proposal(), end - t));
   if (is_fixed_step_) {
     // No step is short enough at a singularity, as of sqrt(t) at 0.
     if (clear < std::min(t + settings_.step / 2, end) && clear > t + finest_step(settings_, t)) warn(culprit(), t);
@@ -43,7 +43,7 @@ double PulseWatch::limit(const Method& method, double end) {
 // The origin of a pulse that the states pass too quickly, between the start of the last step and `t`.
 std::optional<std::uint32_t> PulseWatch::pulse_before(Method& method, double t) {
   workspace_.move_to(t, method.at(t));
-  read_leaves(workspace_.model.pulses_in_motion, leaves_to_);
+  read_leaves(workspace_.program.pulses_in_motion, leaves_to_);
   if (t - method.from() <= finest_step(settings_, t)) return std::nullopt;
   return leapt_pulse(gauge_, leaves_from_, leaves_to_);
 }

@@ -2,10 +2,10 @@
 
 namespace wellposed {
 
-Lookahead::Lookahead(const Compiled& model, const RunSettings& settings)
+Lookahead::Lookahead(const Program& program, const RunSettings& settings)
     : settings_(&settings),
-      gauge_(model.pulses_in_time),
-      clear_until_(model.pulses_in_time.empty() ? HUGE_VAL : -HUGE_VAL),
+      gauge_(program.pulses_in_time),
+      clear_until_(program.pulses_in_time.empty() ? HUGE_VAL : -HUGE_VAL),
       length_(settings.span()) {}
 
 void Lookahead::restart(std::span<const double> leaves) {
@@ -22,11 +22,11 @@ bool Lookahead::is_clear(double t, double length) {
   return !unresolved;
 }
 
-double Lookahead::look(double t, double wish) {
+double Lookahead::look(double t, double proposal) {
   if (given_up_ || gauge_.leaves().empty()) return clear_until_ = HUGE_VAL;
   const double finest = finest_step(*settings_, t);
   // It looks farther than is wished, so that the next few steps need not.
-  const double far_enough = 16 * std::min(wish, settings_->span());
+  const double far_enough = 16 * std::min(proposal, settings_->span());
   if (is_clear(t, length_)) {
     while (length_ < far_enough && is_clear(t, 2 * length_)) length_ *= 2;
   } else {
@@ -39,7 +39,7 @@ double Lookahead::look(double t, double wish) {
   // Ranges can be far too wide, as that of sin(t)^2 + cos(t)^2 - 1 is, and under a root no step would be short enough.
   constexpr int cuts_per_review = 100'000;
   constexpr double most_cuts_to_come = 2e7;
-  cuts_ = length_ < wish ? cuts_ + 1 : 0;
+  cuts_ = length_ < proposal ? cuts_ + 1 : 0;
   if (cuts_ == 1) first_cut_ = t;
   if (cuts_ == cuts_per_review) {
     given_up_ = (settings_->stop - t) * cuts_per_review > most_cuts_to_come * (t - first_cut_);

@@ -7,8 +7,8 @@
 namespace wellposed {
 
 /// Where time drives a callback, or a nonlinear loop has to be followed, nothing else bounds the step.
-[[nodiscard]] inline double longest_step(const Compiled& model, const RunSettings& settings) {
-  return model.depends_on_time || !model.loop_solutions.results.empty() ? settings.span() / 200 : HUGE_VAL;
+[[nodiscard]] inline double longest_step(const Program& program, const RunSettings& settings) {
+  return program.depends_on_time || !program.loop_solutions.results.empty() ? settings.span() / 200 : HUGE_VAL;
 }
 
 /// No pulse makes a step at `t` shorter than this.
@@ -32,13 +32,13 @@ template <class Reader>
 /// Looks along the model's functions of time for how far a step may go.
 class Lookahead {
  public:
-  Lookahead(const Compiled& model, const RunSettings& settings);
+  Lookahead(const Program& program, const RunSettings& settings);
 
   /// After an instant: `leaves` are the results of the model's `pulses_in_time.leaves`.
   void restart(std::span<const double> leaves);
-  /// The latest end for a step from `t` that would like to be `wish` long.
-  [[nodiscard]] double limit(double t, double wish) {
-    return t + 1.05 * wish < clear_until_ ? clear_until_ : look(t, wish);
+  /// The latest end for a step from `t` that would like to be `proposal` long.
+  [[nodiscard]] double limit(double t, double proposal) {
+    return t + 1.05 * proposal < clear_until_ ? clear_until_ : look(t, proposal);
   }
 
   /// The origin of the function that set the last limit.
@@ -48,7 +48,7 @@ class Lookahead {
 
  private:
   bool is_clear(double t, double length);
-  double look(double t, double wish);
+  double look(double t, double proposal);
 
   const RunSettings* settings_;
   PulseGauge gauge_;

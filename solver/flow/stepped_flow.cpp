@@ -133,12 +133,12 @@ class SteppedFlow final : public Flow {
     const double shortest = history.shortest_delay();
     const History::Sampler sampler = [this](double t, double* inputs) {
       move_to(t);
-      workspace_.evaluate_finite(workspace_.model.delay_inputs, inputs);
+      workspace_.evaluate_finite(workspace_.program.delay_inputs, inputs);
     };
     const double start = method_->to();
     const double* const x = method_->at(start);
     start_states_.assign(x, x + workspace_.states().size());
-    const bool worth_it = method_->wish() > 4.5 * shortest && delay_reach_ > 4 * shortest;
+    const bool worth_it = method_->proposal() > 4.5 * shortest && delay_reach_ > 4 * shortest;
     double end = within(start + (worth_it ? delay_reach_ : shortest), limit);
     for (int round = 1;; ++round) {
       method_->step(end);

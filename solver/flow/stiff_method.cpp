@@ -11,8 +11,8 @@ namespace {
 
 /// The entries of ∂f/∂x that are not zero by structure, then ∂f/∂t.
 struct ModelJacobian {
-  explicit ModelJacobian(const Compiled& model) {
-    Equations& equations = *model.equations;
+  explicit ModelJacobian(const Program& program) {
+    Equations& equations = *program.equations;
     Exprs rules, variables, roots;
     for (const State& state : equations.continuous) {
       rules.push_back(state.rule);
@@ -24,7 +24,7 @@ struct ModelJacobian {
     }
     Rewrite by_time = time_derivative(equations, false);
     for (const Expr& rule : rules) roots.push_back(by_time(rule));
-    Layout layout = model.layout;
+    Layout layout = program.layout;
     tape = record(equations.graph, roots, layout);
   }
 
@@ -35,7 +35,7 @@ struct ModelJacobian {
 class StiffSystem {
  public:
   explicit StiffSystem(Workspace& workspace)
-      : workspace_(workspace), exact_(workspace.model.derived<ModelJacobian>()), n_(std::ssize(workspace.states())) {
+      : workspace_(workspace), exact_(workspace.program.derived<ModelJacobian>()), n_(std::ssize(workspace.states())) {
     workspace.load(exact_.tape);
   }
 

@@ -14,7 +14,7 @@ void StiffnessReview::restart() {
 // that limit could as well be explicit.
 bool StiffnessReview::calls_for_change(const Method& method, bool is_stiff) {
   const RunSettings& settings = workspace_.settings;
-  const double h = method.wish();
+  const double h = method.proposal();
   const double reach = h * fastest_rate();
   const double reach_for_accuracy = std::clamp(10 * std::pow(settings.rtol, 0.2), 0.8, 2.5);
   const bool long_run = (settings.stop - workspace_.time()) / h > 2000 || workspace_.time() > settings.stop;

@@ -9,7 +9,7 @@ namespace wellposed {
 class Calendar {
  public:
   /// Counts, in `slots`, the instants before the start.
-  Calendar(const Compiled& model, const RunSettings& settings, double* slots);
+  Calendar(const Program& program, const RunSettings& settings, double* slots);
 
   [[nodiscard]] double next() const { return entries_.empty() ? HUGE_VAL : entries_.front().next; }
 

@@ -15,14 +15,14 @@ bool same_mode(double a, double b) { return a == b || (std::isnan(a) && std::isn
 }  // namespace
 
 Events::Events(Workspace& workspace)
-    : sides(workspace.model.switches.size()),
+    : sides(workspace.program.switches.size()),
       workspace_(workspace),
-      switches_(workspace.model.switches),
+      switches_(workspace.program.switches),
       located_(std::ranges::count_if(switches_, &Switch::is_located)),
       idle_(sides.empty() && workspace.equations.triggers.empty() && workspace.equations.memories.empty()),
       guards_(2 * sides.size()),
       rates_(sides.size()),
-      values_(std::max(sides.size(), workspace.model.trigger_values.results.size())),
+      values_(std::max(sides.size(), workspace.program.trigger_values.results.size())),
       was_true_(workspace.equations.triggers.size()),
       rested_(sides.size()),
       first_value_(1),
@@ -32,7 +32,7 @@ Events::Events(Workspace& workspace)
 }
 
 void Events::read_guards(double* out, Changed changed) {
-  workspace_.evaluate(workspace_.model.guards, out, changed);
+  workspace_.evaluate(workspace_.program.guards, out, changed);
   double* const rounding = out + sides.size();
   for (std::size_t i = 0; i < sides.size(); ++i)
     rounding[i] = std::isfinite(rounding[i]) ? guard_rounding * rounding[i] : 0;
@@ -54,7 +54,7 @@ std::pair<double, double> Events::region(std::size_t index) {
 void Events::measure() {
   workspace_.update();
   read_guards(guards_.data(), Changed::held);
-  workspace_.evaluate(workspace_.model.guard_rates, rates_.data());
+  workspace_.evaluate(workspace_.program.guard_rates, rates_.data());
 }
 
 // How far the argument lies outside the region of its mode.
@@ -88,7 +88,7 @@ void Events::arrive() {
     side.slack = jumped ? 0 : excess(i) * (denied ? 8 : 1);
     side.on_arrival = guards_[i];
   }
-  workspace_.assign(workspace_.model.memories);
+  workspace_.assign(workspace_.program.memories);
 }
 
 // Sets `surface_` to the switch `index`, which is on the threshold of mode `on`, and the parallel ones that have a
@@ -133,7 +133,7 @@ double Events::rate_on_side(double side) {
     saved_modes_.push_back(std::exchange(modes[member.index], member.on + member.direction * side));
   }
   workspace_.update();
-  workspace_.evaluate(workspace_.model.guard_rates, values_.data());
+  workspace_.evaluate(workspace_.program.guard_rates, values_.data());
   for (std::size_t k = 0; k < surface_.size(); ++k) modes[surface_[k].index] = saved_modes_[k];
   workspace_.update();
   return values_[surface_[0].index];
@@ -243,7 +243,7 @@ void Events::follow(bool ahead) {
 }
 
 void Events::arm() {
-  const Tape& conditions = workspace_.model.conditions;
+  const Tape& conditions = workspace_.program.conditions;
   conditions.run(workspace_.slots.data());
   for (std::size_t i = 0; i < was_true_.size(); ++i)
     was_true_[i] = static_cast<char>(workspace_.slots[conditions.results[i]] > 0);
@@ -255,13 +255,13 @@ bool Events::fire() {
   bool fired = false;
   for (std::size_t i = 0; i < was_true_.size(); ++i) {
     const Trigger& trigger = workspace_.equations.triggers[i];
-    if (std::isnan(workspace_.slots[workspace_.model.conditions.results[i]])) {
+    if (std::isnan(workspace_.slots[workspace_.program.conditions.results[i]])) {
       workspace_.fail(workspace_.equations.origins[trigger.origin], "the condition of an event is not a number");
     }
     if (was_true_[i] == 0 || were_true_[i] != 0) continue;
-    workspace_.evaluate(workspace_.model.trigger_values, values_.data());
+    workspace_.evaluate(workspace_.program.trigger_values, values_.data());
     for (std::size_t k = 0; k < trigger.assignments.size(); ++k) {
-      workspace_.slots[workspace_.model.layout[trigger.assignments[k].first]] = values_[first_value_[i] + k];
+      workspace_.slots[workspace_.program.layout[trigger.assignments[k].first]] = values_[first_value_[i] + k];
     }
     workspace_.require_finite_states();
     workspace_.update();
@@ -278,7 +278,7 @@ bool Events::change_something() {
   if (stops_) return false;
   if (fire()) return true;
   // A memory that only changes by rounding must not keep this going.
-  if (workspace_.assign(workspace_.model.memories) && move_by_value()) return true;
+  if (workspace_.assign(workspace_.program.memories) && move_by_value()) return true;
   return renew_sliding() || leave_sliding() || move_by_direction(true);
 }
 

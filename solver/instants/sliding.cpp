@@ -23,7 +23,7 @@ void Sliding::stop(std::size_t index) {
 
 // On the lower side of every surface but that of the slide `raised`, which may also be `none` or `all`.
 void Sliding::run_on_side(const Tape& tape, std::size_t raised) {
-  double* const modes = slots_.data() + model_.layout[model_.switches[0].mode];
+  double* const modes = slots_.data() + program_.layout[program_.switches[0].mode];
   const auto shift = [&](double times) {
     for (std::size_t k = 0; k < slides_.size(); ++k) {
       const double side = raised == k || raised == all ? times : -times;
@@ -40,11 +40,11 @@ void Sliding::find_weights() {
   system_.resize(n * (n + 2));
   double* const weights = system_.data() + n * n;
   double* const pivots = weights + n;
-  const auto rate = [&](std::size_t k) { return slots_[model_.guard_rates.results[slides_[k].surface[0].index]]; };
-  run_on_side(model_.guard_rates, none);
+  const auto rate = [&](std::size_t k) { return slots_[program_.guard_rates.results[slides_[k].surface[0].index]]; };
+  run_on_side(program_.guard_rates, none);
   for (std::size_t k = 0; k < n; ++k) weights[k] = -rate(k);
   for (std::size_t j = 0; j < n; ++j) {
-    run_on_side(model_.guard_rates, j);
+    run_on_side(program_.guard_rates, j);
     for (std::size_t k = 0; k < n; ++k) system_[k + j * n] = rate(k) + weights[k];
   }
   factor_in_place(system_.data(), pivots, n);
@@ -71,7 +71,7 @@ void Sliding::average(const Tape& tape, double* out) {
 bool Sliding::is_unique() {
   if (slides_.size() < 2) return true;
   if (!std::ranges::all_of(slides_, [](const Slide& slide) { return std::isfinite(slide.weight); })) return false;
-  const Tape& derivatives = model_.derivatives;
+  const Tape& derivatives = program_.derivatives;
   added_.assign(derivatives.results.size(), 0);
   size_ = added_;
   const auto add = [&](std::size_t raised, double times) {
@@ -89,8 +89,8 @@ bool Sliding::is_unique() {
 
 bool Sliding::holds_in_place(std::size_t index) {
   const auto rate = [&](std::size_t raised) {
-    run_on_side(model_.guard_rates, raised);
-    return slots_[model_.guard_rates.results[index]];
+    run_on_side(program_.guard_rates, raised);
+    return slots_[program_.guard_rates.results[index]];
   };
   const double lower = rate(none);
   double mean = lower;

@@ -26,7 +26,7 @@ class Sliding {
   };
 
   /// `slots` are those of the run.
-  Sliding(const Compiled& model, std::vector<double>& slots) : model_(model), slots_(slots) {}
+  Sliding(const Program& program, std::vector<double>& slots) : program_(program), slots_(slots) {}
 
   [[nodiscard]] bool empty() const { return slides_.empty(); }
   [[nodiscard]] const std::vector<Slide>& slides() const { return slides_; }
@@ -51,7 +51,7 @@ class Sliding {
 
   void run_on_side(const Tape& tape, std::size_t raised);
 
-  const Compiled& model_;
+  const Program& program_;
   std::vector<double>& slots_;
   std::vector<Slide> slides_;
   std::vector<double> system_, lower_, added_, size_;

@@ -13,25 +13,25 @@ namespace {
 constexpr std::size_t most_native_operations = 40'000;  // of a model; the compiler needs some 10 s for these
 
 // Those that run again and again.
-std::vector<const Tape*> busy_tapes(const Compiled& model) {
+std::vector<const Tape*> busy_tapes(const Program& program) {
   constexpr std::size_t most_states_for_drivers = 300;  // beyond, the product with the exponential outweighs them
-  std::vector<const Tape*> tapes = model.tapes();
-  if (model.equations->continuous.size() <= most_states_for_drivers) {
-    tapes.push_back(&model.derived<ClosedForm>().drivers);
+  std::vector<const Tape*> tapes = program.tapes();
+  if (program.equations->continuous.size() <= most_states_for_drivers) {
+    tapes.push_back(&program.derived<ClosedForm>().drivers);
   }
   std::erase_if(tapes, [&](const Tape* tape) {
-    return tape == &model.start.tape || tape == &model.requirements || tape->results.empty();
+    return tape == &program.start.tape || tape == &program.requirements || tape->results.empty();
   });
   return tapes;
 }
 
-void build_tapes(const Compiled& model, const NativeOptions& options, Warnings& warnings) {
+void build_tapes(const Program& program, const NativeOptions& options, Warnings& warnings) {
   CText c(true);
   std::string routines = "\ntypedef void Interpreter(const void *tape, double *s, size_t begin, size_t end);\n";
   std::vector<const Tape*> built;
   std::size_t wanted = 0;
   std::size_t taken = 0;
-  for (const Tape* tape : busy_tapes(model)) {
+  for (const Tape* tape : busy_tapes(program)) {
     const std::size_t size = native_operations(*tape);
     wanted += size;
     if (taken + size > most_native_operations) continue;
@@ -44,7 +44,7 @@ void build_tapes(const Compiled& model, const NativeOptions& options, Warnings& 
                                     wanted - taken, wanted, most_native_operations)});
   }
   if (built.empty()) return;
-  routines += tick_routine(c, model);
+  routines += tick_routine(c, program);
   const Library library = load_library(c.support() + routines, options, warnings);
   for (std::size_t k = 0; k < built.size(); ++k) {
     Tape& tape = const_cast<Tape&>(*built[k]);
@@ -56,18 +56,18 @@ void build_tapes(const Compiled& model, const NativeOptions& options, Warnings& 
 }  // namespace
 
 Model recompiled(const Model& model) {
-  const Compiled& compiled = Compiled::of(model);
+  const Program& program = Program::of(model);
   std::vector<std::string> open_parameters;
-  open_parameters.reserve(compiled.equations->parameters.size());
-  for (const State& parameter : compiled.equations->parameters) open_parameters.push_back(parameter.name);
-  return compile(compiled.diagram, compiled.compile_options, compiled.files, open_parameters);
+  open_parameters.reserve(program.equations->parameters.size());
+  for (const State& parameter : program.equations->parameters) open_parameters.push_back(parameter.name);
+  return compile(program.diagram, program.compile_options, program.files, open_parameters);
 }
 
 void make_native(const Model& fresh, const NativeOptions& options, Warnings* warnings) {
   Warnings unheard;
   Warnings& heard = warnings != nullptr ? *warnings : unheard;
   try {
-    build_tapes(Compiled::of(fresh), options, heard);
+    build_tapes(Program::of(fresh), options, heard);
   } catch (const FileError& error) {
     heard.push_back({"running without native code: " + error.faults()[0].message, {}, error.faults()[0].hint});
   }

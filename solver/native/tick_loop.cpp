@@ -13,16 +13,16 @@ namespace {
 constexpr Index most_entries_in_a_tick = Propagator::largest_in_plain_order;
 constexpr std::size_t most_operations_in_a_tick = 1000;
 
-bool suits_a_tick_loop(const Compiled& model) {
-  const Equations& equations = *model.equations;
+bool suits_a_tick_loop(const Program& program) {
+  const Equations& equations = *program.equations;
   if (equations.clocks.size() != 1 || !equations.triggers.empty() || !equations.memories.empty() ||
-      std::ssize(equations.continuous) > most_entries_in_a_tick || model.tick.targets.empty() ||
-      !model.loop_solutions.results.empty()) {
+      std::ssize(equations.continuous) > most_entries_in_a_tick || program.tick.targets.empty() ||
+      !program.loop_solutions.results.empty()) {
     return false;
   }
-  const auto& form = model.derived<ClosedForm>();
+  const auto& form = program.derived<ClosedForm>();
   if (form.obstacle || form.growth > 0 || form.M.rows() > most_entries_in_a_tick) return false;
-  return std::ranges::all_of(std::array{&form.drivers, &model.tick.tape}, [](const Tape* tape) {
+  return std::ranges::all_of(std::array{&form.drivers, &program.tick.tape}, [](const Tape* tape) {
     return native_operations(*tape) <= most_operations_in_a_tick &&
            std::ranges::none_of(tape->code, [&](const Instruction& i) { return stays_interpreted(*tape, i); });
   });
@@ -44,10 +44,10 @@ std::string results_in_c(CText& c, const Tape& tape, char prefix, std::size_t fi
 
 }  // namespace
 
-std::string tick_routine(CText& c, const Compiled& model) {
-  if (!suits_a_tick_loop(model)) return "";
-  const Equations& equations = *model.equations;
-  const auto& form = model.derived<ClosedForm>();
+std::string tick_routine(CText& c, const Program& program) {
+  if (!suits_a_tick_loop(program)) return "";
+  const Equations& equations = *program.equations;
+  const auto& form = program.derived<ClosedForm>();
   const std::size_t states = equations.continuous.size();
   const auto size = static_cast<std::size_t>(form.M.rows());
 
@@ -65,17 +65,17 @@ std::string tick_routine(CText& c, const Compiled& model) {
   }
   const Clock& clock = equations.clocks[0];
   const auto set = [&](const Expr& variable, std::string_view value) {
-    body += fmt::format("  const double old{0} = s[{0}];\n  s[{0}] = {1};\n", model.layout[variable], value);
-    undo += fmt::format("    s[{0}] = old{0};\n", model.layout[variable]);
+    body += fmt::format("  const double old{0} = s[{0}];\n  s[{0}] = {1};\n", program.layout[variable], value);
+    undo += fmt::format("    s[{0}] = old{0};\n", program.layout[variable]);
   };
   set(equations.time, "t");
   set(equations.tick_time, "t");
   set(equations.schedules[clock.schedule].count, "number");
   set(clock.due, "1");
-  body += results_in_c(c, model.tick.tape, 'r', 0);
+  body += results_in_c(c, program.tick.tape, 'r', 0);
   body += fmt::format("  if (zero != 0) {{\n{}    return 0;\n  }}\n", undo);
-  for (std::size_t k = 0; k < model.tick.targets.size(); ++k) {
-    body += fmt::format("  s[{}] = r{};\n", model.tick.targets[k], k);
+  for (std::size_t k = 0; k < program.tick.targets.size(); ++k) {
+    body += fmt::format("  s[{}] = r{};\n", program.tick.targets[k], k);
   }
   return fmt::format(
       "\nint next_tick(double *restrict s, const double *transition, double t, double number) {{\n{}  return 1;\n}}\n",
@@ -83,7 +83,7 @@ std::string tick_routine(CText& c, const Compiled& model) {
 }
 
 std::unique_ptr<TickLoop> TickLoop::find(Workspace& workspace, Calendar& calendar, RowBuffer& rows) {
-  const std::shared_ptr<void>& library = workspace.model.tick.tape.library;
+  const std::shared_ptr<void>& library = workspace.program.tick.tape.library;
   if (!library || workspace.statistics.solver != Solver::exact || workspace.settings.on_jump) return nullptr;
   auto* const routine = reinterpret_cast<Routine*>(dlsym(library.get(), "next_tick"));
   if (routine == nullptr || workspace.settings.interval < workspace.equations.clocks[0].period) return nullptr;
@@ -97,8 +97,9 @@ TickLoop::TickLoop(Workspace& workspace, Calendar& calendar, RowBuffer& rows, Ro
       routine_(routine),
       period_(workspace.equations.clocks[0].period),
       ticks_(workspace.equations.schedules[workspace.equations.clocks[0].schedule], workspace.settings.start),
-      count_slot_(workspace.model.layout[workspace.equations.schedules[workspace.equations.clocks[0].schedule].count]) {
-  const SparseMatrix& M = workspace.model.derived<ClosedForm>().M;
+      count_slot_(
+          workspace.program.layout[workspace.equations.schedules[workspace.equations.clocks[0].schedule].count]) {
+  const SparseMatrix& M = workspace.program.derived<ClosedForm>().M;
   if (M.rows() > 0) transition_ = Propagator(M.toDense(), {}).over(period_);
 }
 

@@ -9,7 +9,7 @@
 namespace wellposed {
 
 /// The routine in C; empty where the model is not of that kind.
-[[nodiscard]] std::string tick_routine(CText& c, const Compiled& model);
+[[nodiscard]] std::string tick_routine(CText& c, const Program& program);
 
 class TickLoop {
  public:

@@ -33,24 +33,24 @@ class LaneRun {
  public:
   LaneRun(const LaneJob& job, std::span<SweepRow> rows)
       : job_(job),
-        model_(job.model),
+        program_(job.program),
         settings_(job.settings),
         rows_(rows),
-        n_(model_.equations->continuous.size()),
+        n_(program_.equations->continuous.size()),
         width_(rows.size()),
-        longest_(longest_step(model_, settings_)),
+        longest_(longest_step(program_, settings_)),
         accurate_size_(settings_.least_accurate_size()),
-        gauge_(model_.pulses_in_motion),
+        gauge_(program_.pulses_in_motion),
         grid_(settings_.start, settings_.interval),
         grid_rows_(settings_.rows_before_stop()),
-        counts_(model_.layout.size()),
-        calendar_(model_, settings_, counts_.data()),
-        slots_(model_.layout.size()),
+        counts_(program_.layout.size()),
+        calendar_(program_, settings_, counts_.data()),
+        slots_(program_.layout.size()),
         x0_(n_),
         x1_(n_),
         estimate_(n_),
         stages_(dormand_prince::stages * n_),
-        lanes_(width_, Lane{job.meters, Lookahead(model_, settings_), row_time(0)}) {}
+        lanes_(width_, Lane{job.meters, Lookahead(program_, settings_), row_time(0)}) {}
 
   void run() {
     [[maybe_unused]] const FlushSubnormals scope;
@@ -64,7 +64,7 @@ class LaneRun {
       t = limit;
     }
     settle(t);
-    run_tape(model_.output_values, Changed::held);
+    run_tape(program_.output_values, Changed::held);
     for (std::size_t k = 0; k < width_; ++k) {
       if (lanes_[k].alive) add_row(k, settings_.stop);
       // A lone run gives the warning for states that stay tiny.
@@ -80,11 +80,11 @@ class LaneRun {
     Lookahead lookahead;
     double next_row_time = 0;
     std::int64_t next_row = 0;
-    double wish = 0;  // the length of the next step
+    double proposal = 0;  // the length of the next step
     double most_growth = 5;
     std::int64_t attempts = 0;
-    int doubts = 0;      // reviews in a row that found it better off alone
-    double largest = 0;  // of its states, until one is large beside atol
+    int votes_to_leave = 0;  // reviews in a row that found it better off alone
+    double largest = 0;      // of its states, until one is large beside atol
     bool alive = true;
   };
 
@@ -107,24 +107,24 @@ class LaneRun {
   }
 
   void begin() {
-    const Equations& equations = *model_.equations;
+    const Equations& equations = *program_.equations;
     for (std::size_t i = 0; i < equations.parameters.size(); ++i) {
-      Pack& parameter = slots_[model_.layout[equations.parameters[i].variable]];
+      Pack& parameter = slots_[program_.layout[equations.parameters[i].variable]];
       for (std::size_t k = 0; k < most_lanes; ++k) parameter[k] = rows_[std::min(k, width_ - 1)].parameters[i];
     }
-    for (const Tape* tape : model_.tapes()) {
+    for (const Tape* tape : program_.tapes()) {
       for (const auto& [slot, value] : tape->constants) slots_[slot].fill(value);
       run_tape(*tape, Changed::parameters, Changed::parameters);
     }
-    for (const Slot slot : model_.requirements.results) {
+    for (const Slot slot : program_.requirements.results) {
       for (std::size_t k = 0; k < width_; ++k) lanes_[k].alive &= std::abs(slots_[slot][k]) > 0;
     }
-    tick_time_ = model_.layout[equations.tick_time];
+    tick_time_ = program_.layout[equations.tick_time];
     slots_[time_slot].fill(settings_.start);
     slots_[tick_time_].fill(settings_.start);
-    for (const Schedule& schedule : equations.schedules) counters_.push_back(model_.layout[schedule.count]);
-    for (const Clock& clock : equations.clocks) counters_.push_back(model_.layout[clock.due]);
-    assign(model_.start);
+    for (const Schedule& schedule : equations.schedules) counters_.push_back(program_.layout[schedule.count]);
+    for (const Clock& clock : equations.clocks) counters_.push_back(program_.layout[clock.due]);
+    assign(program_.start);
     std::copy_n(states(), n_, x0_.data());
   }
 
@@ -136,7 +136,7 @@ class LaneRun {
     for (const Slot slot : counters_) slots_[slot].fill(counts_[slot]);
     if (!ticks) return;
     slots_[tick_time_].fill(t);
-    assign(model_.tick);
+    assign(program_.tick);
   }
 
   void read(const Tape& tape, Pack* out, Changed changed) {
@@ -156,18 +156,18 @@ class LaneRun {
   }
 
   void restart_pulses() {
-    read_leaves(model_.pulses_in_time, leaves0_, Changed::held);
+    read_leaves(program_.pulses_in_time, leaves0_, Changed::held);
     for (std::size_t k = 0; k < width_ && leaves0_.size() > 1; ++k)
       lanes_[k].lookahead.restart(lane_of(leaves0_, k, lane0_));
-    read_leaves(model_.pulses_in_motion, leaves0_, Changed::held);
+    read_leaves(program_.pulses_in_motion, leaves0_, Changed::held);
   }
 
   // Takes every lane from one instant to the next, and tells whether any is left.
   bool flow(double from, double limit) {
     t0_.fill(from);
-    read(model_.derivatives, stage(0), Changed::held);
+    read(program_.derivatives, stage(0), Changed::held);
     restart_pulses();
-    run_tape(model_.output_values, Changed::held, Changed::held);
+    run_tape(program_.output_values, Changed::held, Changed::held);
     while (choose_steps(limit)) {
       if (job_.stop.load(std::memory_order_relaxed)) return false;
       attempt();
@@ -189,14 +189,14 @@ class LaneRun {
       const double t = t0_[k];
       t1_[k] = t;
       if (lane.alive && t < limit) {
-        if (lane.wish == 0) {
-          lane.wish = first_step(settings_, n_, [&](std::size_t i) { return std::pair(x0_[i][k], stages_[i][k]); });
+        if (lane.proposal == 0) {
+          lane.proposal = first_step(settings_, n_, [&](std::size_t i) { return std::pair(x0_[i][k], stages_[i][k]); });
         }
-        const double farthest = std::min(t + longest_, lane.lookahead.limit(t, std::min(lane.wish, limit - t)));
+        const double farthest = std::min(t + longest_, lane.lookahead.limit(t, std::min(lane.proposal, limit - t)));
         const double reach = farthest >= same_as_limit ? limit : farthest;
-        cut_short_[k] = t + 1.05 * lane.wish >= reach;  // or stretched, so that no sliver is left
-        t1_[k] = cut_short_[k] ? reach : t + lane.wish;
-        lane.alive = cut_short_[k] || lane.wish > std::max(16 * time_resolution(t), 1e-290);
+        cut_short_[k] = t + 1.05 * lane.proposal >= reach;  // or stretched, so that no sliver is left
+        t1_[k] = cut_short_[k] ? reach : t + lane.proposal;
+        lane.alive = cut_short_[k] || lane.proposal > std::max(16 * time_resolution(t), 1e-290);
         any = true;
       }
       h_[k] = lane.alive ? t1_[k] - t : 0;
@@ -211,7 +211,7 @@ class LaneRun {
     for (std::size_t j = 1; j < stages; ++j) {
       kernels_.combine(&slots_[time_slot], &t0_, h_, {&nodes[j], 1}, &ones, 1, width_);
       kernels_.combine(states(), x0_.data(), h_, {tableau[j].data(), j}, stage(0), n_, width_);
-      read(model_.derivatives, stage(j), Changed::continuous);
+      read(program_.derivatives, stage(j), Changed::continuous);
     }
     std::copy_n(states(), n_, x1_.data());
     kernels_.combine(estimate_.data(), nullptr, h_, error, stage(0), n_, width_);
@@ -222,7 +222,7 @@ class LaneRun {
 
   // A step that leaps over a pulse counts as a little too long.
   void reject_leaps() {
-    read_leaves(model_.pulses_in_motion, leaves1_, Changed::continuous);
+    read_leaves(program_.pulses_in_motion, leaves1_, Changed::continuous);
     std::array<bool, most_lanes> passes{};
     for (std::size_t i = 0; i < leaves0_.size(); ++i) {
       for (std::size_t k = 0; k < width_; ++k) passes[k] |= passes_middle(leaves0_[i][k], leaves1_[i][k]);
@@ -247,7 +247,7 @@ class LaneRun {
       const double factor = std::isnan(size_[k]) ? 0 : 0.9 * factor_[k];
       if (size_[k] <= 1) {
         const double next = h_[k] * std::min(factor, lane.most_growth);
-        lane.wish = cut_short_[k] && factor >= 1 ? std::max(lane.wish, next) : next;
+        lane.proposal = cut_short_[k] && factor >= 1 ? std::max(lane.proposal, next) : next;
         lane.most_growth = 5;
         accepted_[k] = 1;
         for (std::size_t i = 0; lane.largest < accurate_size_ && i < n_; ++i)
@@ -255,7 +255,7 @@ class LaneRun {
         rows_until_[k] = t1_[k] - settings_.resolution(t1_[k]);
         has_rows |= lane.next_row_time < rows_until_[k];
       } else {
-        lane.wish = h_[k] * std::max(factor, 0.1);
+        lane.proposal = h_[k] * std::max(factor, 0.1);
         lane.most_growth = 1;
       }
       if (++lane.attempts % attempts_per_review == 0) review(k);
@@ -282,17 +282,17 @@ class LaneRun {
   // A lane leaves where another solver would be done sooner, or where it would never end.
   void review(std::size_t k) {
     Lane& lane = lanes_[k];
-    const double steps_left = cut_short_[k] ? 0 : (settings_.stop - t0_[k]) / lane.wish;
+    const double steps_left = cut_short_[k] ? 0 : (settings_.stop - t0_[k]) / lane.proposal;
     const bool may_change = settings_.solver == Solver::automatic && steps_left > 5000;
     const bool doubtful = steps_left > 1e8 || (may_change && (job_.exact_applies || stiffness(k) > 0.8));
-    lane.doubts = doubtful ? lane.doubts + 1 : std::max(lane.doubts - 1, 0);
-    if (lane.doubts == 4 || lane.lookahead.has_given_up()) lane.alive = false;
+    lane.votes_to_leave = doubtful ? lane.votes_to_leave + 1 : std::max(lane.votes_to_leave - 1, 0);
+    if (lane.votes_to_leave == 4 || lane.lookahead.has_given_up()) lane.alive = false;
   }
 
   // From the slots, after the tape of the outputs has run.
   void add_row(std::size_t k, double t) {
     for (Meter& meter : lanes_[k].meters) {
-      const double y = slots_[model_.output_values.results[meter.output()]][k];
+      const double y = slots_[program_.output_values.results[meter.output()]][k];
       lanes_[k].alive &= std::isfinite(y);
       meter.add(t, y);
     }
@@ -310,7 +310,7 @@ class LaneRun {
       }
       kernels_.interpolate(states(), theta, h_, x0_.data(), x1_.data(), stage(0), stage(dormand_prince::stages - 1),
                            estimate_.data(), n_, width_);
-      run_tape(model_.output_values, Changed::continuous);
+      run_tape(program_.output_values, Changed::continuous);
       more = false;
       for (std::size_t k = 0; k < width_; ++k) {
         Lane& lane = lanes_[k];
@@ -326,7 +326,7 @@ class LaneRun {
   std::array<bool, most_lanes> cut_short_{};
   const LaneKernels kernels_ = lane_kernels().front();
   const LaneJob& job_;
-  const Compiled& model_;
+  const Program& program_;
   const RunSettings& settings_;
   std::span<SweepRow> rows_;
   std::size_t n_, width_;
@@ -346,12 +346,12 @@ class LaneRun {
 
 }  // namespace
 
-bool lanes_can_serve(const Compiled& model) {
+bool lanes_can_serve(const Program& program) {
   constexpr std::size_t most_slots = 1 << 18;  // 64 MB for each thread
-  const Equations& equations = *model.equations;
-  return model.switches.empty() && equations.triggers.empty() && equations.memories.empty() &&
-         equations.delays.empty() && model.layout.size() <= most_slots &&
-         std::ranges::all_of(model.tapes(), [](const Tape* tape) { return tape->calls.empty(); });
+  const Equations& equations = *program.equations;
+  return program.switches.empty() && equations.triggers.empty() && equations.memories.empty() &&
+         equations.delays.empty() && program.layout.size() <= most_slots &&
+         std::ranges::all_of(program.tapes(), [](const Tape* tape) { return tape->calls.empty(); });
 }
 
 void run_in_lanes(const LaneJob& job, std::span<SweepRow> rows) { LaneRun(job, rows).run(); }

@@ -10,10 +10,10 @@
 namespace wellposed {
 
 /// Whether all of the model's instants are known in advance, and its tapes hold no calls.
-[[nodiscard]] bool lanes_can_serve(const Compiled& model);
+[[nodiscard]] bool lanes_can_serve(const Program& program);
 
 struct LaneJob {
-  const Compiled& model;
+  const Program& program;
   RunSettings settings;
   const Meters& meters;
   bool exact_applies;  ///< to a lone run, so that many steps are not worth it

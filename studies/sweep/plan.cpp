@@ -36,10 +36,10 @@ SweepPlan::SweepPlan(Diagram swept, SweepOptions given)
     warnings.insert(warnings.end(), flat.warnings.begin(), flat.warnings.end());
     return;
   }
-  const Compiled& model = Compiled::of(*open);
-  name_columns(*model.equations, model.equations->outputs);
-  warnings.insert(warnings.end(), model.warnings.begin(), model.warnings.end());
-  choose_ways(model);
+  const Program& program = Program::of(*open);
+  name_columns(*program.equations, program.equations->outputs);
+  warnings.insert(warnings.end(), program.warnings.begin(), program.warnings.end());
+  choose_ways(program);
   if (options.native && !uses_lanes && !exact_needs_values) make_native(*open, *options.native, &warnings);
 }
 
@@ -87,25 +87,25 @@ void SweepPlan::name_columns(const Equations& equations, const std::vector<Named
   }
 }
 
-void SweepPlan::choose_ways(const Compiled& model) {
-  const RunSettings settings(model, options.simulation);
+void SweepPlan::choose_ways(const Program& program) {
+  const RunSettings settings(program, options.simulation);
   const bool automatic = settings.solver == Solver::automatic;
   if (automatic || settings.solver == Solver::exact) {
-    if (exact_is_best(model, settings)) return;
+    if (exact_is_best(program, settings)) return;
     exact_needs_values = !automatic;
   }
-  if (automatic && model.switches.empty() && model.equations->delays.empty()) {
+  if (automatic && program.switches.empty() && program.equations->delays.empty()) {
     try {
       const Model sample = compile(diagram_for(points[points.size() / 2]), compile_options, files, {});
-      exact_needs_values = exact_is_best(Compiled::of(sample), settings);
+      exact_needs_values = exact_is_best(Program::of(sample), settings);
     } catch (const Error&) {
       exact_needs_values = false;  // That run will report its own fault.
     }
   }
-  uses_lanes = options.lanes && (automatic || settings.solver == Solver::dopri5) && lanes_can_serve(model);
+  uses_lanes = options.lanes && (automatic || settings.solver == Solver::dopri5) && lanes_can_serve(program);
 }
 
-void SweepPlan::measure(const Compiled& model, std::span<const double> values, SweepRow& row,
+void SweepPlan::measure(const Program& program, std::span<const double> values, SweepRow& row,
                         const std::atomic<bool>& stop) const {
   Meters own = meters;
   const RowSink sink = [&](const Rows& passing) {
@@ -116,7 +116,7 @@ void SweepPlan::measure(const Compiled& model, std::span<const double> values, S
       }
     }
   };
-  row.warnings = simulate(model, options.simulation, sink, values).warnings;
+  row.warnings = simulate(program, options.simulation, sink, values).warnings;
   row.metrics = values_of(own);
 }
 
@@ -129,7 +129,7 @@ void SweepPlan::run_alone(SweepRow& row, const std::atomic<bool>& stop) const {
   };
   if (open && !exact_needs_values) {
     try {
-      return measure(Compiled::of(*open), row.parameters, row, stop);
+      return measure(Program::of(*open), row.parameters, row, stop);
     } catch (const Error&) {
       // A block may take another form at these values, as a pid without kd does.
     }
@@ -139,7 +139,7 @@ void SweepPlan::run_alone(SweepRow& row, const std::atomic<bool>& stop) const {
     if (own.output_names() != output_names) {
       throw InvalidInput("the metrics' signals have other widths than in the other runs");
     }
-    measure(Compiled::of(own), {}, row, stop);
+    measure(Program::of(own), {}, row, stop);
     for (const Diagnostic& warning : own.warnings()) {
       if (std::ranges::count(warnings, warning.message, &Diagnostic::message) == 0) row.warnings.push_back(warning);
     }
@@ -157,8 +157,8 @@ std::vector<SweepRow> SweepPlan::rows(std::span<const std::int64_t> runs, const 
   made.reserve(runs.size());
   for (const std::int64_t run : runs) made.push_back({run, points[run]});
   if (open && uses_lanes) {
-    const Compiled& model = Compiled::of(*open);
-    run_in_lanes({model, RunSettings(model, options.simulation), meters, exact_needs_values, stop}, made);
+    const Program& program = Program::of(*open);
+    run_in_lanes({program, RunSettings(program, options.simulation), meters, exact_needs_values, stop}, made);
   }
   std::vector<SweepRow> finished;
   finished.reserve(made.size());

@@ -35,8 +35,8 @@ struct SweepPlan {
   [[nodiscard]] Diagram diagram_for(std::span<const double> values) const;
   [[nodiscard]] Flat flatten_any_run() const;
   void name_columns(const Equations& equations, const std::vector<NamedPort>& signals);
-  void choose_ways(const Compiled& model);
-  void measure(const Compiled& model, std::span<const double> values, SweepRow& row,
+  void choose_ways(const Program& program);
+  void measure(const Program& program, std::span<const double> values, SweepRow& row,
                const std::atomic<bool>& stop) const;
   void run_alone(SweepRow& row, const std::atomic<bool>& stop) const;
 };

@@ -9,9 +9,9 @@
 namespace wellposed {
 namespace {
 
-class Crew {
+class Workers {
  public:
-  Crew(const SweepPlan& plan, SweepShare share)
+  Workers(const SweepPlan& plan, SweepShare share)
       : plan_(plan), share_(share), runs_((plan.points.size() - share.index + share.count - 1) / share.count) {
     threads_wanted_ = plan.options.threads > 0 ? plan.options.threads : usable_cores();
     // Lanes pay only when full. Lone runs come in small batches, so that the threads end together.
@@ -20,10 +20,10 @@ class Crew {
     batches_ = (runs_ + batch_size_ - 1) / batch_size_;
     threads_wanted_ = std::min(threads_wanted_, batches_);
   }
-  Crew(const Crew&) = delete;
-  Crew& operator=(const Crew&) = delete;
+  Workers(const Workers&) = delete;
+  Workers& operator=(const Workers&) = delete;
 
-  ~Crew() {
+  ~Workers() {
     stop();
     for (std::thread& thread : threads_) thread.join();
   }
@@ -134,7 +134,7 @@ class Crew {
 
 void run_on_threads(const SweepPlan& plan, const SweepSink& sink, const std::function<bool(std::int64_t)>& progress,
                     SweepShare share) {
-  Crew(plan, share).run(sink, progress);
+  Workers(plan, share).run(sink, progress);
 }
 
 }  // namespace wellposed

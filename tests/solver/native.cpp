@@ -14,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 Model swinging() { return compile(load(WELLPOSED_SOURCE_DIR "/examples/pendulum.yaml")); }
-bool is_native(const Model& model) { return Compiled::of(model).output_values.native != nullptr; }
+bool is_native(const Model& model) { return Program::of(model).output_values.native != nullptr; }
 
 Model built_quietly(const Model& model, const fs::path& cache) {
   Warnings warnings;
