@@ -4,10 +4,26 @@ if(NOT WELLPOSED_MPI OR NOT PROJECT_IS_TOP_LEVEL)
   return()
 endif()
 enable_language(C)
-find_package(MPI COMPONENTS C)
-if(NOT MPI_C_FOUND)
+
+# FindMPI ends the whole configuration where mpicc names headers that are not installed, as Debian's Octave leaves it.
+# So it is tried first in a process of its own, with the same hints.
+set(trial ${PROJECT_BINARY_DIR}/find_mpi)
+set(hints "")
+foreach(name CMAKE_C_COMPILER CMAKE_MAKE_PROGRAM CMAKE_TOOLCHAIN_FILE CMAKE_PREFIX_PATH MPI_HOME MPI_ROOT MPI_C_COMPILER
+    MPI_EXECUTABLE_SUFFIX MPIEXEC_EXECUTABLE)
+  if(${name})
+    string(APPEND hints "set(${name} [[${${name}}]] CACHE STRING \"\")\n")
+  endif()
+endforeach()
+file(REMOVE_RECURSE ${trial})
+file(WRITE ${trial}/hints.cmake "${hints}")
+execute_process(COMMAND ${CMAKE_COMMAND} -G ${CMAKE_GENERATOR} -C ${trial}/hints.cmake -S ${CMAKE_CURRENT_LIST_DIR}/find_mpi -B ${trial}
+  RESULT_VARIABLE failed OUTPUT_FILE ${trial}/log ERROR_FILE ${trial}/log)
+if(failed)
+  message(STATUS "No working MPI, so sweeps stay in one process; see ${trial}/log")
   return()
 endif()
+find_package(MPI REQUIRED COMPONENTS C)
 
 add_library(wellposed_mpi MODULE cli/mpi/channel.cpp)
 wellposed_settings(wellposed_mpi)

@@ -51,6 +51,9 @@ set_tests_properties(cli_manual PROPERTIES ENVIRONMENT WELLPOSED_MANUAL=${PROJEC
 # Debian's modules are for Debian's Python, which need not be the first on the PATH.
 find_program(WELLPOSED_SYSTEM_PYTHON python3 HINTS /usr/bin)
 add_test(NAME schema COMMAND ${WELLPOSED_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/install/schema.py $<TARGET_FILE:wellposed_cli>)
+add_test(NAME broken_mpi COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/install/broken_mpi.py
+  ${CMAKE_COMMAND} ${PROJECT_SOURCE_DIR})
+set_tests_properties(broken_mpi PROPERTIES ENVIRONMENT CMAKE_GENERATOR=${CMAKE_GENERATOR})
 if(WELLPOSED_INSTALL)
   add_test(NAME install COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/install/installed.py
     ${CMAKE_COMMAND} ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
