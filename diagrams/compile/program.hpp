@@ -7,6 +7,7 @@
 #include "../../equations/machine/pulses.hpp"
 #include "../flatten/flatten.hpp"
 #include "../model.hpp"
+#include "phases.hpp"
 #include "switches.hpp"
 
 namespace wellposed {
@@ -32,6 +33,7 @@ struct Program {
 
   std::unique_ptr<Equations> equations;  ///< no rule holds a signal any more, and switches are in terms of modes
   std::vector<Switch> switches;          ///< each after those that its argument depends on
+  std::vector<Phase> instant;
   Exprs outputs;
   Exprs loop_unknowns;  ///< one of each nonlinear loop that moves between instants
   std::vector<bool> held_outputs;
