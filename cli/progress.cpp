@@ -55,7 +55,7 @@ void ProgressBar::make_way_for(const std::string& output) {
 
 Statistics simulate_with_bar(const Model& model, const SimulationOptions& options, const RowSink& sink,
                              const std::string& output) {
-  const RunSettings settings(Compiled::of(model), options);
+  const RunSettings settings(Program::of(model), options);
   ProgressBar bar;
   return simulate(model, options, [&](const Rows& rows) {
     if (!output.empty()) bar.make_way_for(output);  // Without one, a terminal gets a plot at the end.
