@@ -24,6 +24,7 @@ Block::Block(const BlockType& type, std::string path, const Node& settings, Loca
       origin_(around.equations.origins.size()),
       values_(type.settings.size()) {
   equations().speak_as(path_, where_);
+  equations().origins.back().is_block = true;
   std::vector<std::string> keys{"type", "description"};
   for (const Setting& each : type.settings) keys.emplace_back(each.name);
   Faults faults;

@@ -14,6 +14,7 @@ struct Origin {
   std::string name;
   Location where = {};
   bool is_sampled = false;
+  bool is_block = false;  ///< whether `name` is the path of a block, and no phrase
 };
 
 /// What a signal variable stands for.
@@ -101,7 +102,7 @@ struct Equations {
   std::vector<State> holds;       ///< the same, for the outputs of sampled blocks
   std::vector<State> memories;    ///< `rule` is taken over just before and after each instant
   std::vector<State> inputs;      ///< each entry of the declared inputs; no `rule`
-  std::vector<State> parameters;  ///< those left open for a sweep; no `rule`
+  std::vector<State> parameters;  ///< each entry of the open ones; `initial` is its value in the diagram
   std::vector<Schedule> schedules;
   std::vector<Clock> clocks;
   std::vector<Trigger> triggers;

@@ -1,24 +1,31 @@
 #include "compile/program.hpp"
 
 namespace wellposed {
+namespace {
 
-std::vector<const Tape*> Program::tapes() const {
-  return {&requirements,
-          &start.tape,
-          &derivatives,
-          &output_values,
-          &guards,
-          &guard_rates,
-          &tick.tape,
-          &memories.tape,
-          &conditions,
-          &trigger_values,
-          &delay_inputs,
-          &delay_slopes,
-          &loop_solutions,
-          &pulses_in_time.leaves,
-          &pulses_in_motion.leaves};
+template <class Owner>
+auto tapes_of(Owner& p) {
+  return std::vector{&p.requirements,
+                     &p.start.tape,
+                     &p.derivatives,
+                     &p.output_values,
+                     &p.guards,
+                     &p.guard_rates,
+                     &p.tick.tape,
+                     &p.memories.tape,
+                     &p.conditions,
+                     &p.trigger_values,
+                     &p.delay_inputs,
+                     &p.delay_slopes,
+                     &p.loop_solutions,
+                     &p.pulses_in_time.leaves,
+                     &p.pulses_in_motion.leaves};
 }
+
+}  // namespace
+
+std::vector<const Tape*> Program::tapes() const { return tapes_of(*this); }
+std::vector<Tape*> Program::tapes() { return tapes_of(*this); }
 
 bool Model::is_linear() const { return program_->is_linear; }
 std::size_t Model::block_count() const { return program_->equations->blocks; }

@@ -130,7 +130,7 @@ std::vector<Formula> response_formulas(const Model& model, ResponsePart part, Wa
     throw InvalidInput(origin.name + " is a delay, so the response has no formula of this kind", origin.where);
   }
   const Forcing forcing = part == ResponsePart::zero_input ? Forcing() : separate_forcing(opened);
-  Exosystem exosystem(equations, {});
+  Exosystem exosystem(equations.graph, equations, {});
   Triplets taps;
   if (const auto misfit = exosystem.add(forcing.terms, taps)) {
     const Origin& origin = equations.origins[equations.graph[*misfit].origin];

@@ -11,8 +11,8 @@ Diagnostic obstacle_at(const Origin& origin, const std::string& reason) {
 
 }  // namespace
 
-ClosedForm::ClosedForm(const Program& program) {
-  Equations& equations = *program.equations;
+ClosedForm::ClosedForm(const Program& program, Graph& graph) {
+  const Equations& equations = *program.equations;
   if (!program.switches.empty()) {
     obstacle = obstacle_at(equations.origins[program.switches[0].origin], "switches between ticks");
     return;
@@ -23,9 +23,9 @@ ClosedForm::ClosedForm(const Program& program) {
   }
   Exprs rules;
   for (const State& state : equations.continuous) rules.push_back(state.rule);
-  Exosystem exosystem(equations, equations.continuous);
+  Exosystem exosystem(graph, equations, equations.continuous);
   if (const auto misfit = exosystem.add(rules, exosystem.dynamics)) {
-    const Operation& atom = equations.graph[*misfit];
+    const Operation& atom = graph[*misfit];
     obstacle = obstacle_at(equations.origins[atom.origin],
                            (atom.uses & role_state) != 0 ? "is not linear and time-invariant"
                                                          : "is a function of time that no linear system generates");
@@ -46,7 +46,13 @@ ClosedForm::ClosedForm(const Program& program) {
   M = from_triplets(size, size, exosystem.dynamics);
   for (Index i = std::ssize(rules); i < M.rows(); ++i) growth = std::max(growth, M.coeff(i, i));
   Layout layout = program.layout;
-  drivers = record(equations.graph, exosystem.drivers, layout);
+  drivers = record(graph, exosystem.drivers, layout);
+}
+
+std::shared_ptr<const ClosedForm> closed_form_of(const Program& program) {
+  if (program.closed_form) return program.closed_form;
+  Graph extension(&program.equations->graph);
+  return std::make_shared<const ClosedForm>(program, extension);
 }
 
 }  // namespace wellposed

@@ -8,8 +8,12 @@
 
 namespace wellposed {
 
+/// Beyond, the exponential is so dear that only a run that asks for `exact` needs the form.
+constexpr Index most_states_for_closed_form = 3000;
+
 struct ClosedForm {
-  explicit ClosedForm(const Program& program);
+  /// Adds to `graph`, which is the program's or an extension of it.
+  ClosedForm(const Program& program, Graph& graph);
 
   std::optional<Diagnostic> obstacle;  ///< why there is none; then the rest is empty
   SparseMatrix M;
@@ -18,5 +22,8 @@ struct ClosedForm {
   bool has_outputs = false;  ///< whether the outputs are C z
   SparseMatrix C;
 };
+
+/// The program's own, or one that is worked out now.
+[[nodiscard]] std::shared_ptr<const ClosedForm> closed_form_of(const Program& program);
 
 }  // namespace wellposed

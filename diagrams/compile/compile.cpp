@@ -3,6 +3,7 @@
 
 #include "../../equations/graph/algebra.hpp"
 #include "../../equations/graph/derivative.hpp"
+#include "closed_form.hpp"
 #include "linearity.hpp"
 #include "loops.hpp"
 #include "program.hpp"
@@ -21,10 +22,10 @@ void rewrite_flow(Equations& equations, Rule&& rewrite) {
 }
 
 template <class Rule>
-void rewrite_readings(Program& program, Rule&& rewrite) {
+void rewrite_readings(Program& program, Equations& equations, Rule&& rewrite) {
   for (Expr& output : program.outputs) output = rewrite(output);
   for (Expr& unknown : program.loop_unknowns) unknown = rewrite(unknown);
-  for (Trigger& trigger : program.equations->triggers) {
+  for (Trigger& trigger : equations.triggers) {
     for (auto& assignment : trigger.assignments) assignment.second = rewrite(assignment.second);
   }
 }
@@ -35,8 +36,7 @@ void rewrite_ticks(Equations& equations, Rule&& rewrite) {
   for (State& hold : equations.holds) hold.rule = rewrite(hold.rule);
 }
 
-void resolve_wiring(Program& program) {
-  Equations& equations = *program.equations;
+void resolve_wiring(Program& program, Equations& equations) {
   Resolution between_ticks(equations);
   const std::vector<Loop> loops = all_loops(equations, between_ticks);
   judge_loops(loops, program.warnings);
@@ -47,7 +47,7 @@ void resolve_wiring(Program& program) {
     rewrite_ticks(equations, Resolution(equations, due, between_ticks.newton_calls));
   }
   rewrite_flow(equations, between_ticks);
-  rewrite_readings(program, between_ticks);
+  rewrite_readings(program, equations, between_ticks);
   std::ranges::copy(between_ticks.switches_in_loops, std::back_inserter(equations.watched));
   for (const auto& [key, unknowns] : between_ticks.newton_calls) {
     if (unknowns[0].uses(roles_continuous)) program.loop_unknowns.push_back(unknowns[0]);
@@ -64,11 +64,10 @@ void expand_rates(Equations& equations) {
   for (Expr& watched : equations.watched) watched = expanded(watched);
 }
 
-void locate_switches(Program& program) {
-  Equations& equations = *program.equations;
+void locate_switches(Program& program, Equations& equations) {
   Switching switching(equations);
   rewrite_flow(equations, [&](const Expr& expr) { return switching.located(expr); });
-  rewrite_readings(program, switching.unlocated(equations.continuous));
+  rewrite_readings(program, equations, switching.unlocated(equations.continuous));
   rewrite_ticks(equations, switching.unlocated({}));
   program.switches = std::move(switching.switches);
 }
@@ -98,8 +97,7 @@ void place_variables(const Program& program, Layout& layout) {
   }
 }
 
-void record_tapes(Program& program) {
-  Equations& equations = *program.equations;
+void record_tapes(Program& program, Equations& equations) {
   const auto tape = [&](const Exprs& roots) { return record(equations.graph, roots, program.layout); };
   const auto assignment = [&](std::initializer_list<const std::vector<State>*> lists, Expr State::*value) {
     Exprs values;
@@ -148,8 +146,7 @@ void record_tapes(Program& program) {
   program.loop_solutions = tape(program.loop_unknowns);
 }
 
-void record_pulses(Program& program) {
-  Equations& equations = *program.equations;
+void record_pulses(Program& program, Equations& equations) {
   Exprs flowing = program.loop_unknowns;
   for (const State& state : equations.continuous) flowing.push_back(state.rule);
   for (const DelayLine& delay : equations.delays) flowing.push_back(delay.input);
@@ -162,12 +159,13 @@ void record_pulses(Program& program) {
 
 }  // namespace
 
-Rewrite time_derivative(Equations& equations, bool through_states) {
+Rewrite time_derivative(Graph& graph, const Equations& equations, bool through_states) {
   auto rates = std::make_shared<std::unordered_map<NodeId, Expr>>();
   (*rates)[equations.time.id()] = 1;
   for (const DelayLine& delay : equations.delays) (*rates)[delay.value.id()] = delay.slope;
   for (const State& state : equations.continuous) (*rates)[state.variable.id()] = through_states ? state.rule : 0;
-  return derivative_along(equations.graph, [rates](const Expr& variable) { return (*rates)[variable.id()]; });
+  return derivative_along(graph,
+                          [&graph, rates](const Expr& variable) { return graph.adopted((*rates)[variable.id()]); });
 }
 
 Model compile(const Diagram& diagram, const CompileOptions& options, const std::shared_ptr<Files>& files,
@@ -179,8 +177,8 @@ Model compile(const Diagram& diagram, const CompileOptions& options, const std::
   program->compile_options = options;
   program->options = flat.options;
   program->warnings = std::move(flat.warnings);
+  Equations& equations = *flat.equations;
   program->equations = std::move(flat.equations);
-  Equations& equations = *program->equations;
   if (!options.outputs.empty()) equations.outputs = flat.signals;
   program->is_linear = judge_linearity(equations).nonlinear == nullptr;
   for (const State* state : equations.states_in_order()) program->state_names.push_back(state->name);
@@ -188,15 +186,19 @@ Model compile(const Diagram& diagram, const CompileOptions& options, const std::
   program->output_names = names_of(equations, equations.outputs);
   program->outputs = signals_of(equations, equations.outputs);
 
-  resolve_wiring(*program);
+  resolve_wiring(*program, equations);
   expand_rates(equations);
-  locate_switches(*program);
-  record_tapes(*program);
-  record_pulses(*program);
+  locate_switches(*program, equations);
+  record_tapes(*program, equations);
+  record_pulses(*program, equations);
   program->instant = phases_of(equations, !program->switches.empty(), !program->loop_solutions.results.empty());
   for (const Expr& output : program->outputs) program->held_outputs.push_back(!output.uses(roles_continuous));
   for (const State& state : equations.continuous) program->depends_on_time |= state.rule.uses(role_time | role_delayed);
   for (const DelayLine& delay : equations.delays) program->depends_on_time |= delay.input.uses(role_time);
+  if (std::ssize(equations.continuous) <= most_states_for_closed_form) {
+    program->closed_form = std::make_shared<const ClosedForm>(*program, equations.graph);
+  }
+  equations.graph.freeze();
   return Program::model(std::move(program));
 }
 

@@ -8,8 +8,8 @@ SparseMatrix from_triplets(std::size_t rows, std::size_t columns, const Triplets
   return matrix;
 }
 
-Exosystem::Exosystem(Equations& equations, const std::vector<State>& states)
-    : graph_(equations.graph), rate_(time_derivative(equations)) {
+Exosystem::Exosystem(Graph& graph, const Equations& equations, const std::vector<State>& states)
+    : graph_(graph), rate_(time_derivative(graph, equations)) {
   for (const State& state : states) places_.emplace(state.variable.id(), places_.size());
 }
 

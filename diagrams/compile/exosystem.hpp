@@ -17,7 +17,7 @@ using Triplets = std::vector<Eigen::Triplet<double>>;
 /// Builds z = [states; drivers].
 class Exosystem {
  public:
-  Exosystem(Equations& equations, const std::vector<State>& states);
+  Exosystem(Graph& graph, const Equations& equations, const std::vector<State>& states);
 
   /// Appends to `matrix` the rows that give `roots` from z, which grows as needed. Gives the first part of them that
   /// cannot be had so, if any.

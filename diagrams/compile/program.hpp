@@ -1,9 +1,6 @@
 // The inside of a Model: its equations with the wiring resolved, and a tape for each thing that a run computes.
 #pragma once
 
-#include <mutex>
-#include <typeindex>
-
 #include "../../equations/machine/pulses.hpp"
 #include "../flatten/flatten.hpp"
 #include "../model.hpp"
@@ -21,6 +18,9 @@ struct Assignment {
   std::vector<Slot> targets;
 };
 
+struct ClosedForm;
+
+/// A value that never changes once `compile` has made it. Its graph is frozen: derive more in an extension of it.
 struct Program {
   Diagram diagram;
   std::shared_ptr<Files> files;
@@ -31,8 +31,8 @@ struct Program {
   std::vector<AlgebraicLoop> loops;
   std::vector<std::string> state_names, input_names, output_names;
 
-  std::unique_ptr<Equations> equations;  ///< no rule holds a signal any more, and switches are in terms of modes
-  std::vector<Switch> switches;          ///< each after those that its argument depends on
+  std::shared_ptr<const Equations> equations;  ///< no rule holds a signal any more, and switches are in terms of modes
+  std::vector<Switch> switches;                ///< each after those that its argument depends on
   std::vector<Phase> instant;
   Exprs outputs;
   Exprs loop_unknowns;  ///< one of each nonlinear loop that moves between instants
@@ -51,28 +51,17 @@ struct Program {
   Tape conditions;      ///< of each trigger
   Tape trigger_values;  ///< of each trigger's assignments, end to end
   Tape delay_inputs;
-  Tape delay_slopes;                        ///< their derivatives by time
-  Tape loop_solutions;                      ///< `loop_unknowns`
-  Pulses pulses_in_time, pulses_in_motion;  ///< of all that a step has to resolve
+  Tape delay_slopes;                              ///< their derivatives by time
+  Tape loop_solutions;                            ///< `loop_unknowns`
+  Pulses pulses_in_time, pulses_in_motion;        ///< of all that a step has to resolve
+  std::shared_ptr<const ClosedForm> closed_form;  ///< null past `most_states_for_closed_form`; see `closed_form_of`
 
   [[nodiscard]] static const Program& of(const Model& model) { return *model.program_; }
   [[nodiscard]] static Model model(std::shared_ptr<const Program> program) { return Model(std::move(program)); }
 
   /// All the tapes above.
   [[nodiscard]] std::vector<const Tape*> tapes() const;
-
-  /// What only some runs need, such as the Jacobian: `T(*this)`, made once. Only its constructor may use the graph.
-  template <class T>
-  [[nodiscard]] const T& derived() const {
-    const std::lock_guard lock(mutex_);
-    std::shared_ptr<const void>& known = derived_[typeid(T)];
-    if (!known) known = std::make_shared<const T>(*this);
-    return *static_cast<const T*>(known.get());
-  }
-
- private:
-  mutable std::mutex mutex_;
-  mutable std::map<std::type_index, std::shared_ptr<const void>> derived_;
+  [[nodiscard]] std::vector<Tape*> tapes();
 };
 
 /// `compile`, with a cache of files, and parameters that stay variables. See `flatten` for what that refuses.
@@ -80,6 +69,10 @@ struct Program {
                             const std::vector<std::string>& open_parameters);
 
 /// Rewrites an expression into its derivative by time, along the continuous states' rules.
-[[nodiscard]] Rewrite time_derivative(Equations& equations, bool through_states = true);
+/// `graph` is that of the equations, or an extension of it.
+[[nodiscard]] Rewrite time_derivative(Graph& graph, const Equations& equations, bool through_states = true);
+[[nodiscard]] inline Rewrite time_derivative(Equations& equations, bool through_states = true) {
+  return time_derivative(equations.graph, equations, through_states);
+}
 
 }  // namespace wellposed

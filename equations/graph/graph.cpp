@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "../../core/error.hpp"
+#include "../../core/invariant.hpp"
 #include "algebra.hpp"
 #include "opaque.hpp"
 
@@ -57,6 +58,14 @@ void tidy(std::vector<Term>& terms) {
   std::erase_if(terms, [](const Term& term) { return term.weight == 0; });
 }
 
+Graph::Graph(const Graph* base)
+    : operations_(base->operations_),
+      buckets_(base->buckets_),
+      interned_(base->interned_),
+      variables_(base->variables_),
+      tables_(base->tables_),
+      functions_(base->functions_) {}
+
 NodeId* Graph::bucket(const Operation& operation) {
   const std::size_t mask = buckets_.size() - 1;
   std::size_t at = hash_of(operation) & mask;
@@ -65,6 +74,7 @@ NodeId* Graph::bucket(const Operation& operation) {
 }
 
 NodeId Graph::intern(Operation operation) {
+  invariant(!is_frozen_, "no operation is added to a frozen graph");
   if (2 * interned_ >= buckets_.size()) {
     buckets_.assign(std::max<std::size_t>(64, 4 * buckets_.size()), 0);
     for (NodeId id = 0; id < size(); ++id) {
@@ -99,6 +109,7 @@ Exprs Graph::operands(NodeId id) {
 }
 
 Expr Graph::variable(Role role) {
+  invariant(!is_frozen_, "no variable is added to a frozen graph");
   operations_.push_back({.op = Op::variable, .uses = role, .index = variables_++, .origin = origin});
   return {*this, static_cast<NodeId>(size() - 1)};
 }

@@ -82,6 +82,13 @@ class Graph {
   Graph() = default;
   Graph(const Graph&) = delete;
   Graph& operator=(const Graph&) = delete;
+  /// An extension of `base`, which must outlive it: the same nodes under the same ids, and room for more. What takes a
+  /// graph and roots takes expressions of the base too; arithmetic needs them `adopted`.
+  explicit Graph(const Graph* base);
+
+  /// From now on nothing may be added, so threads can share it.
+  void freeze() { is_frozen_ = true; }
+  [[nodiscard]] Expr adopted(const Expr& of_base) { return of_base.is_number() ? of_base : Expr(*this, of_base.id()); }
 
   [[nodiscard]] std::size_t size() const { return operations_.size(); }
   [[nodiscard]] const Operation& operator[](NodeId id) const { return operations_[id]; }
@@ -118,6 +125,7 @@ class Graph {
   std::vector<NodeId> buckets_;  // open addressing; id + 1, or 0 where free
   std::size_t interned_ = 0;
   std::uint32_t variables_ = 0;
+  bool is_frozen_ = false;
   std::vector<Numbers> tables_;
   std::vector<std::shared_ptr<const Opaque>> functions_;
 };

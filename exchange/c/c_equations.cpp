@@ -62,16 +62,17 @@ std::map<Slot, int> mentions_in(const Tape& tape) {
 CEquations::CEquations(const Program& program, std::string switching_time)
     : text(tells_zeros_apart(program.equations->graph)),
       equations_(*program.equations),
-      without_modes_(substitution(equations_.graph, [this](const Expr& variable) {
+      graph_(&equations_.graph),
+      without_modes_(substitution(graph_, [this](const Expr& variable) {
         const auto mode = modes_.find(variable.id());
         return mode == modes_.end() ? variable : mode->second;
       })) {
-  const Expr time = equations_.graph.variable(role_time);
+  const Expr time = graph_.variable(role_time);
   name(time, std::move(switching_time));
-  Rewrite leaning = substitution(equations_.graph,
-                                 [&](const Expr& variable) { return variable == equations_.time ? time : variable; });
+  Rewrite leaning = substitution(
+      graph_, [&](const Expr& variable) { return variable.id() == equations_.time.id() ? time : variable; });
   for (const Switch& each : program.switches) {
-    equations_.graph.origin = each.origin;
+    graph_.origin = each.origin;
     const Expr argument = leaning(without_modes_(each.argument));
     modes_[each.mode.id()] = in_place_of_mode(each, argument);
   }
@@ -82,7 +83,7 @@ std::string CEquations::assignments(const std::vector<std::string>& targets, con
   Exprs roots;
   for (const Expr& value : values) roots.push_back(without_modes_(value));
   Layout layout = layout_;
-  const Tape tape = record(equations_.graph, roots, layout);
+  const Tape tape = record(graph_, roots, layout);
   std::map<Slot, int> mentions = mentions_in(tape);
   const std::set<Slot> results(tape.results.begin(), tape.results.end());
 
@@ -107,8 +108,8 @@ std::string CEquations::assignments(const std::vector<std::string>& targets, con
     const CExpression value = text.expression(tape, tape.code[k], operand);
     const bool in_place =
         mentions[out] == 1 && (value.text.size() <= longest_inner_expression || results.contains(out));
-    const std::string& origin = equations_.origins[tape.origins[k]].name;
-    known[out] = in_place ? value : keep(origin.find(' ') == std::string::npos ? origin : "wire", value);
+    const Origin& origin = equations_.origins[tape.origins[k]];
+    known[out] = in_place ? value : keep(origin.is_block ? origin.name : "wire", value);
   }
 
   // A value that reads an earlier target is set aside first.

@@ -8,7 +8,7 @@ namespace wellposed {
 
 class CEquations {
  public:
-  /// Adds to the model's graph. `switching_time` is the C for the time as switches see it.
+  /// `switching_time` is the C for the time as switches see it.
   CEquations(const Program& program, std::string switching_time);
 
   /// Says how C spells a variable.
@@ -23,7 +23,8 @@ class CEquations {
   CText text;
 
  private:
-  Equations& equations_;
+  const Equations& equations_;
+  Graph graph_;  // an extension of theirs
   Layout layout_;
   std::map<Slot, std::string> names_;
   std::map<NodeId, Expr> modes_;

@@ -8,7 +8,6 @@
 #include "../../core/names.hpp"
 #include "../../diagrams/description.hpp"
 #include "../../files/output_file.hpp"
-#include "../../solver/native/native.hpp"
 #include "c_equations.hpp"
 #include "c_names.hpp"
 #include "c_patterns.hpp"
@@ -308,9 +307,8 @@ ExportedC export_c(const Model& model, const ExportOptions& options) {
   require_exportable(Program::of(model));
   Warnings warnings;
   const FixedStep fixed = tried_step(model, options, warnings);
-  const Model own = recompiled(model);
   ExportedC code{.name = export_name(model, options), .step = fixed.step, .warnings = warnings};
-  Exporter exporter(Program::of(own), fixed, code.name);
+  Exporter exporter(Program::of(model), fixed, code.name);
   code.source = exporter.source();
   code.header = exporter.header();
   return code;

@@ -170,7 +170,7 @@ class ExactFlow final : public Flow {
   Workspace& workspace_;
   const RunSettings& settings_;
   RowBuffer& rows_;
-  const ClosedForm& form_;
+  ClosedForm form_;
   Propagator propagator_;
   Index states_;
   double longest_;
@@ -184,18 +184,17 @@ class ExactFlow final : public Flow {
 }  // namespace
 
 std::unique_ptr<Flow> make_exact_flow(Workspace& workspace, RowBuffer& rows) {
-  const auto& form = workspace.program.derived<ClosedForm>();
-  if (form.obstacle) throw InvalidInput({*form.obstacle});
-  limits::require_dense(form.M.rows(), form.M.cols(), "the exponential for the solver exact");
-  return std::make_unique<ExactFlow>(workspace, rows, form);
+  const auto form = closed_form_of(workspace.program);
+  if (form->obstacle) throw InvalidInput({*form->obstacle});
+  limits::require_dense(form->M.rows(), form->M.cols(), "the exponential for the solver exact");
+  return std::make_unique<ExactFlow>(workspace, rows, *form);
 }
 
 bool exact_is_best(const Program& program, const RunSettings& settings) {
   constexpr Index always = 300;
-  constexpr Index never = 3000;
-  if (std::ssize(program.equations->continuous) > never) return false;
-  const auto& form = program.derived<ClosedForm>();
-  if (form.obstacle || form.M.rows() > never) return false;
+  if (!program.closed_form) return false;
+  const ClosedForm& form = *program.closed_form;
+  if (form.obstacle || form.M.rows() > most_states_for_closed_form) return false;
   if (form.M.rows() <= always) return true;
   // Both in the time of one scalar multiplication; dense products run some ten times as fast.
   const auto n = static_cast<double>(form.M.rows());

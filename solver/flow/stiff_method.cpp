@@ -12,20 +12,21 @@ namespace {
 /// The entries of ∂f/∂x that are not zero by structure, then ∂f/∂t.
 struct ModelJacobian {
   explicit ModelJacobian(const Program& program) {
-    Equations& equations = *program.equations;
+    const Equations& equations = *program.equations;
+    Graph graph(&equations.graph);
     Exprs rules, variables, roots;
     for (const State& state : equations.continuous) {
       rules.push_back(state.rule);
       variables.push_back(state.variable);
     }
-    for (const Partial& partial : jacobian(equations.graph, rules, variables)) {
+    for (const Partial& partial : jacobian(graph, rules, variables)) {
       places.emplace_back(partial.row, partial.column);
       roots.push_back(partial.value);
     }
-    Rewrite by_time = time_derivative(equations, false);
+    Rewrite by_time = time_derivative(graph, equations, false);
     for (const Expr& rule : rules) roots.push_back(by_time(rule));
     Layout layout = program.layout;
-    tape = record(equations.graph, roots, layout);
+    tape = record(graph, roots, layout);
   }
 
   std::vector<std::pair<int, int>> places;
@@ -35,7 +36,7 @@ struct ModelJacobian {
 class StiffSystem {
  public:
   explicit StiffSystem(Workspace& workspace)
-      : workspace_(workspace), exact_(workspace.program.derived<ModelJacobian>()), n_(std::ssize(workspace.states())) {
+      : workspace_(workspace), exact_(workspace.program), n_(std::ssize(workspace.states())) {
     workspace.load(exact_.tape);
   }
 
@@ -110,7 +111,7 @@ class StiffSystem {
   }
 
   Workspace& workspace_;
-  const ModelJacobian& exact_;
+  ModelJacobian exact_;
   Index n_;
   std::vector<Eigen::Triplet<double>> entries_;  // of -J
   std::vector<double> dense_;                    // the factors, then the pivots

@@ -1,8 +1,8 @@
-#include "native.hpp"
-
+// Gives a copy of a model's tapes machine code.
 #include <fmt/core.h>
 
 #include "../../diagrams/compile/closed_form.hpp"
+#include "../native_code.hpp"
 #include "library.hpp"
 #include "routines.hpp"
 #include "tick_loop.hpp"
@@ -12,12 +12,14 @@ namespace {
 
 constexpr std::size_t most_native_operations = 40'000;  // of a model; the compiler needs some 10 s for these
 
-// Those that run again and again.
-std::vector<const Tape*> busy_tapes(const Program& program) {
+// Those that run again and again. The program gets a closed form of its own for that.
+std::vector<Tape*> busy_tapes(Program& program) {
   constexpr std::size_t most_states_for_drivers = 300;  // beyond, the product with the exponential outweighs them
-  std::vector<const Tape*> tapes = program.tapes();
+  std::vector<Tape*> tapes = program.tapes();
   if (program.equations->continuous.size() <= most_states_for_drivers) {
-    tapes.push_back(&program.derived<ClosedForm>().drivers);
+    const auto form = std::make_shared<ClosedForm>(*program.closed_form);
+    program.closed_form = form;
+    tapes.push_back(&form->drivers);
   }
   std::erase_if(tapes, [&](const Tape* tape) {
     return tape == &program.start.tape || tape == &program.requirements || tape->results.empty();
@@ -25,13 +27,13 @@ std::vector<const Tape*> busy_tapes(const Program& program) {
   return tapes;
 }
 
-void build_tapes(const Program& program, const NativeOptions& options, Warnings& warnings) {
+void build_tapes(Program& program, const NativeOptions& options, Warnings& warnings) {
   CText c(true);
   std::string routines = "\ntypedef void Interpreter(const void *tape, double *s, size_t begin, size_t end);\n";
-  std::vector<const Tape*> built;
+  std::vector<Tape*> built;
   std::size_t wanted = 0;
   std::size_t taken = 0;
-  for (const Tape* tape : busy_tapes(program)) {
+  for (Tape* tape : busy_tapes(program)) {
     const std::size_t size = native_operations(*tape);
     wanted += size;
     if (taken + size > most_native_operations) continue;
@@ -47,36 +49,24 @@ void build_tapes(const Program& program, const NativeOptions& options, Warnings&
   routines += tick_routine(c, program);
   const Library library = load_library(c.support() + routines, options, warnings);
   for (std::size_t k = 0; k < built.size(); ++k) {
-    Tape& tape = const_cast<Tape&>(*built[k]);
-    tape.library = library;
-    tape.native = reinterpret_cast<Tape::Native*>(library_symbol(library, fmt::format("tape{}", k)));
+    built[k]->library = library;
+    built[k]->native = reinterpret_cast<Tape::Native*>(library_symbol(library, fmt::format("tape{}", k)));
   }
 }
 
 }  // namespace
 
-Model recompiled(const Model& model) {
-  const Program& program = Program::of(model);
-  std::vector<std::string> open_parameters;
-  open_parameters.reserve(program.equations->parameters.size());
-  for (const State& parameter : program.equations->parameters) open_parameters.push_back(parameter.name);
-  return compile(program.diagram, program.compile_options, program.files, open_parameters);
-}
-
-void make_native(const Model& fresh, const NativeOptions& options, Warnings* warnings) {
+Model with_native_code(const Model& model, const NativeOptions& options, Warnings* warnings) {
   Warnings unheard;
   Warnings& heard = warnings != nullptr ? *warnings : unheard;
+  const auto program = std::make_shared<Program>(Program::of(model));
   try {
-    build_tapes(Program::of(fresh), options, heard);
+    build_tapes(*program, options, heard);
   } catch (const FileError& error) {
     heard.push_back({"running without native code: " + error.faults()[0].message, {}, error.faults()[0].hint});
+    return model;
   }
-}
-
-Model with_native_code(const Model& model, const NativeOptions& options, Warnings* warnings) {
-  Model fresh = recompiled(model);
-  make_native(fresh, options, warnings);
-  return fresh;
+  return Program::model(program);
 }
 
 }  // namespace wellposed

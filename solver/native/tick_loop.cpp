@@ -20,7 +20,7 @@ bool suits_a_tick_loop(const Program& program) {
       !program.loop_solutions.results.empty()) {
     return false;
   }
-  const auto& form = program.derived<ClosedForm>();
+  const ClosedForm& form = *program.closed_form;
   if (form.obstacle || form.growth > 0 || form.M.rows() > most_entries_in_a_tick) return false;
   return std::ranges::all_of(std::array{&form.drivers, &program.tick.tape}, [](const Tape* tape) {
     return native_operations(*tape) <= most_operations_in_a_tick &&
@@ -47,7 +47,7 @@ std::string results_in_c(CText& c, const Tape& tape, char prefix, std::size_t fi
 std::string tick_routine(CText& c, const Program& program) {
   if (!suits_a_tick_loop(program)) return "";
   const Equations& equations = *program.equations;
-  const auto& form = program.derived<ClosedForm>();
+  const ClosedForm& form = *program.closed_form;
   const std::size_t states = equations.continuous.size();
   const auto size = static_cast<std::size_t>(form.M.rows());
 
@@ -99,7 +99,7 @@ TickLoop::TickLoop(Workspace& workspace, Calendar& calendar, RowBuffer& rows, Ro
       ticks_(workspace.equations.schedules[workspace.equations.clocks[0].schedule], workspace.settings.start),
       count_slot_(
           workspace.program.layout[workspace.equations.schedules[workspace.equations.clocks[0].schedule].count]) {
-  const SparseMatrix& M = workspace.program.derived<ClosedForm>().M;
+  const SparseMatrix& M = workspace.program.closed_form->M;
   if (M.rows() > 0) transition_ = Propagator(M.toDense(), {}).over(period_);
 }
 

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "../../solver/native/native.hpp"
+#include "../../solver/native_code.hpp"
 #include "../../solver/run.hpp"
 #include "lanes.hpp"
 
@@ -40,7 +40,7 @@ SweepPlan::SweepPlan(Diagram swept, SweepOptions given)
   name_columns(*program.equations, program.equations->outputs);
   warnings.insert(warnings.end(), program.warnings.begin(), program.warnings.end());
   choose_ways(program);
-  if (options.native && !uses_lanes && !exact_needs_values) make_native(*open, *options.native, &warnings);
+  if (options.native && !uses_lanes && !exact_needs_values) open = with_native_code(*open, *options.native, &warnings);
 }
 
 Diagram SweepPlan::diagram_for(std::span<const double> values) const {
