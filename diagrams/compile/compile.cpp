@@ -192,6 +192,7 @@ Model compile(const Diagram& diagram, const CompileOptions& options, const std::
   record_tapes(*program, equations);
   record_pulses(*program, equations);
   program->instant = phases_of(equations, !program->switches.empty(), !program->loop_solutions.results.empty());
+  program->features = features_of(*program);
   for (const Expr& output : program->outputs) program->held_outputs.push_back(!output.uses(roles_continuous));
   for (const State& state : equations.continuous) program->depends_on_time |= state.rule.uses(role_time | role_delayed);
   for (const DelayLine& delay : equations.delays) program->depends_on_time |= delay.input.uses(role_time);

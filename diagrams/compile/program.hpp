@@ -4,6 +4,7 @@
 #include "../../equations/machine/pulses.hpp"
 #include "../flatten/flatten.hpp"
 #include "../model.hpp"
+#include "features.hpp"
 #include "phases.hpp"
 #include "switches.hpp"
 
@@ -34,6 +35,7 @@ struct Program {
   std::shared_ptr<const Equations> equations;  ///< no rule holds a signal any more, and switches are in terms of modes
   std::vector<Switch> switches;                ///< each after those that its argument depends on
   std::vector<Phase> instant;
+  std::vector<FeatureUse> features;
   Exprs outputs;
   Exprs loop_unknowns;  ///< one of each nonlinear loop that moves between instants
   std::vector<bool> held_outputs;

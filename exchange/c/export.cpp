@@ -4,7 +4,9 @@
 #include <fmt/core.h>
 
 #include <fstream>
+#include <set>
 
+#include "../../core/invariant.hpp"
 #include "../../core/names.hpp"
 #include "../../diagrams/description.hpp"
 #include "../../files/output_file.hpp"
@@ -124,6 +126,7 @@ class Exporter {
   [[nodiscard]] std::string owner_of(std::size_t schedule) const {
     return c_comment(equations_.origin_of(equations_.schedules[schedule].count).name);
   }
+  // Switches have no modes here, so they alone leave nothing to iterate.
   [[nodiscard]] bool has_events() const { return !equations_.triggers.empty() || !equations_.memories.empty(); }
 
   std::string flow() {
@@ -168,7 +171,6 @@ class Exporter {
   std::string ticks() {
     if (fixed_.ticks.empty()) return "";
     std::string body;
-    std::vector<std::string> dues;
     for (const auto& [schedule, in_steps] : fixed_.ticks) {
       // The next tick is at offset + passed·period.
       const std::string test = fmt::format("s->steps == {}s->passed[{}]{}",
@@ -176,18 +178,15 @@ class Exporter {
                                            in_steps.period == 1 ? "" : fmt::format(" * {}", in_steps.period));
       const auto clock = std::ranges::find(equations_.clocks, schedule, &Clock::schedule);
       body += fmt::format("  /* Every {}: {} */\n", equations_.schedules[schedule].period, owner_of(schedule));
-      if (clock != equations_.clocks.end()) {
-        body += fmt::format("  {} = {};\n", c_.name_of(clock->due), test);
-        dues.push_back(c_.name_of(clock->due) + " != 0");
-      }
-      body +=
-          fmt::format("  if ({}) ++s->passed[{}];\n", clock != equations_.clocks.end() ? dues.back() : test, schedule);
+      const bool is_clock = clock != equations_.clocks.end();
+      if (is_clock) body += fmt::format("  {} = {};\n", c_.name_of(clock->due), test);
+      body += fmt::format("  if ({}) ++s->passed[{}];\n", is_clock ? c_.name_of(clock->due) + " != 0" : test, schedule);
     }
-    if (dues.empty()) return c_function("", "static void run_clocks($_state *s)", body);
-    body += fmt::format("  if ({}) tick(s);\n", join(dues, " || "));
-    return c_function("The sampled blocks.", "static void tick($_state *s)",
-                      "  s->t_tick = s->t;\n" + assign({&equations_.sampled, &equations_.holds}, &State::rule)) +
-           c_function("", "static void run_clocks($_state *s)", body);
+    const std::string clocks = c_function("", "static void run_clocks($_state *s)", body);
+    if (equations_.clocks.empty()) return clocks;
+    return clocks +
+           c_function("The sampled blocks.", "static void tick($_state *s)",
+                      "  s->t_tick = s->t;\n" + assign({&equations_.sampled, &equations_.holds}, &State::rule));
   }
 
   std::string trigger(std::size_t k) {
@@ -250,27 +249,53 @@ class Exporter {
     return c_function("", "void $_init($_state *s, $_inputs *in)", body + "  *in = s->in;\n");
   }
 
+  // An instant at the border of two steps is shared by two calls, since the second brings its inputs. Within a step,
+  // a source jumps at the time `next`, and no clock ticks.
+  enum class Place { start_of_step, within_step, end_of_step };
+
+  [[nodiscard]] std::string instant(Place place) const {
+    const bool starts = place == Place::start_of_step;
+    const bool within = place == Place::within_step;
+    std::string lines;
+    const auto line = [&](bool wanted, std::string_view text) {
+      if (wanted) lines += fmt::format("{}{}\n", within ? "    " : "  ", text);
+    };
+    std::vector<std::string> dues;
+    for (const Clock& clock : equations_.clocks) dues.push_back(c_.name_of(clock.due) + " != 0");
+    for (const Phase phase : program_.instant) {
+      switch (phase) {
+        case Phase::arrive:
+          line(!starts && has_events(), "if (s->status == @_OK) settle(s, 1);");
+          line(within && has_events(), "if (s->status != @_OK) break;");
+          break;
+        case Phase::sources:
+          line(starts, "s->in = *in;\n  set_time(s, s->t, 1.0);");
+          line(starts && !source_schedules_.empty(), "double next = pass_sources(s, s->t_side);");
+          line(starts && !fixed_.ticks.empty(), "run_clocks(s);");
+          line(within, "set_time(s, next, 1.0);\n    next = pass_sources(s, s->t_side);");
+          break;
+        case Phase::ticks: line(starts, fmt::format("if ({}) tick(s);", join(dues, " || "))); break;
+        case Phase::events:
+          line((starts || within) && has_events(), starts ? "settle(s, s->steps > 0);" : "settle(s, 1);");
+          break;
+        case Phase::depart: broken_invariant("the features of the C export need no other phase");
+      }
+    }
+    return lines;
+  }
+
   std::string step() {
-    const auto line = [](bool wanted, std::string_view text) { return wanted ? fmt::format("  {}\n", text) : ""; };
-    const bool cuts = !source_schedules_.empty();
-    const bool flows = !equations_.continuous.empty();
+    const auto flow_to = [&](std::string_view time) {
+      return equations_.continuous.empty() ? fmt::format("set_time(s, {}, -1.0);\n", time)
+                                           : fmt::format("integrate(s, {});\n", time);
+    };
     std::string body = fmt::format("  const double end = {};\n", c_grid(fixed_.start, fixed_.step, "(s->steps + 1)"));
     body += "  if (s->status != @_OK) {\n    write_outputs(s, out);\n    return s->status;\n  }\n";
-    body += "  s->in = *in;\n  set_time(s, s->t, 1.0);\n";
-    body += line(cuts, "double next = pass_sources(s, s->t_side);");
-    body += line(!fixed_.ticks.empty(), "run_clocks(s);");
-    body += line(has_events(), "settle(s, s->steps > 0);");
-    body += "  write_outputs(s, out);\n  if (s->status != @_OK) return s->status;\n\n";
-    if (cuts) {
-      body += "  while (next < end - blur(end)) {\n" + line(flows, "  integrate(s, next);");
-      body += line(!flows && has_events(), "  set_time(s, next, -1.0);") + line(has_events(), "  settle(s, 1);");
-      body += line(has_events(), "  if (s->status != @_OK) break;");
-      body += "    set_time(s, next, 1.0);\n    next = pass_sources(s, s->t_side);\n";
-      body += line(has_events(), "  settle(s, 1);") + "  }\n";
+    body += instant(Place::start_of_step) + "  write_outputs(s, out);\n  if (s->status != @_OK) return s->status;\n\n";
+    if (!source_schedules_.empty()) {
+      body += "  while (next < end - blur(end)) {\n    " + flow_to("next") + instant(Place::within_step) + "  }\n";
     }
-    body +=
-        flows ? "  if (s->status == @_OK) integrate(s, end);\n" : "  if (s->status == @_OK) set_time(s, end, -1.0);\n";
-    body += line(has_events(), "if (s->status == @_OK) settle(s, 1);");
+    body += "  if (s->status == @_OK) " + flow_to("end") + instant(Place::end_of_step);
     body += "  ++s->steps;\n  return @_OK; /* these outputs are good; the next call tells what came after them */\n";
     return c_function("", "$_status $_step($_state *s, const $_inputs *in, $_outputs *out)", body);
   }
@@ -286,6 +311,20 @@ class Exporter {
   std::vector<std::string> state_indices_;
   std::vector<std::size_t> source_schedules_;
 };
+
+void require_features_of_c(const Program& program) {
+  using enum Feature;
+  std::vector<Diagnostic> faults;
+  std::set<std::uint32_t> named;
+  for (const FeatureUse& use : uses_beyond(program, {sampling, several_clocks, switches, events, memories})) {
+    if (!named.insert(use.origin).second) continue;
+    const Origin& origin = program.equations->origins[use.origin];
+    const auto [what, way_round] = words_for(use.feature);
+    faults.push_back(
+        {fmt::format("{}: {} cannot be exported to C", origin.name, what), origin.where, std::string(way_round)});
+  }
+  if (!faults.empty()) throw InvalidInput(std::move(faults));
+}
 
 std::string export_name(const Model& model, const ExportOptions& options) {
   std::string name = options.name;
@@ -304,7 +343,7 @@ std::string export_name(const Model& model, const ExportOptions& options) {
 }  // namespace
 
 ExportedC export_c(const Model& model, const ExportOptions& options) {
-  require_exportable(Program::of(model));
+  require_features_of_c(Program::of(model));
   Warnings warnings;
   const FixedStep fixed = tried_step(model, options, warnings);
   ExportedC code{.name = export_name(model, options), .step = fixed.step, .warnings = warnings};

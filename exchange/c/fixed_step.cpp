@@ -5,7 +5,6 @@
 #include <set>
 
 #include "../../core/names.hpp"
-#include "../../equations/graph/opaque.hpp"
 #include "../../solver/simulate.hpp"
 
 namespace wellposed {
@@ -127,31 +126,6 @@ FixedStep::FixedStep(const Program& program, const ExportOptions& options)
     }
     ticks[k] = {*period, *offset};
   }
-}
-
-void require_exportable(const Program& program) {
-  const Equations& equations = *program.equations;
-  std::vector<Diagnostic> faults;
-  std::set<const Origin*> named;
-  const auto refuse = [&](const Origin& origin, std::string_view what, std::string hint) {
-    if (!named.insert(&origin).second) return;
-    faults.push_back({fmt::format("{}: {} cannot be exported to C", origin.name, what), origin.where, std::move(hint)});
-  };
-  for (const DelayLine& delay : equations.delays) {
-    refuse(equations.origin_of(delay.value), "a continuous delay",
-           "use a sampled delay, such as unit_delay, or a Padé approximant");
-  }
-  for (const Tape* tape : program.tapes()) {
-    for (std::size_t k = 0; k < tape->code.size(); ++k) {
-      if (tape->code[k].op != Op::call || tape == &program.guard_rates || tape == &program.delay_slopes) continue;
-      const bool iterates = tape->calls[tape->code[k].a].function->is_loop();
-      refuse(equations.origins[tape->origins[k]],
-             iterates ? "a nonlinear algebraic loop, which needs Newton's method," : "a C++ callback",
-             iterates ? "solve it for its signal, or break it with a lag or a unit_delay"
-                      : "state its equations in a function or an ode block");
-    }
-  }
-  if (!faults.empty()) throw InvalidInput(std::move(faults));
 }
 
 FixedStep tried_step(const Model& model, const ExportOptions& options, Warnings& warnings) {

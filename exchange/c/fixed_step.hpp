@@ -1,4 +1,4 @@
-// What a fixed step means for a model: how long it is, which instants fall on it, and what it cannot do.
+// What a fixed step means for a model: how long it is, and which instants fall on it.
 #pragma once
 
 #include "../../diagrams/compile/program.hpp"
@@ -20,9 +20,6 @@ struct FixedStep {
   double step = 0;
   std::map<std::size_t, Ticks> ticks;  ///< by schedule; the others may fall between steps
 };
-
-/// Throws InvalidInput with a fault for each block that C cannot hold.
-void require_exportable(const Program& program);
 
 /// Tries the step against a run, and shortens it where it is too long and nobody has chosen it. Warns where it stays
 /// too long, and of the blocks that switch between steps. Throws as FixedStep does.

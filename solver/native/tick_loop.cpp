@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <fmt/core.h>
 
+#include "../../core/invariant.hpp"
 #include "../../diagrams/compile/closed_form.hpp"
 #include "../flow/propagator.hpp"
 #include "routines.hpp"
@@ -14,12 +15,9 @@ constexpr Index most_entries_in_a_tick = Propagator::largest_in_plain_order;
 constexpr std::size_t most_operations_in_a_tick = 1000;
 
 bool suits_a_tick_loop(const Program& program) {
-  const Equations& equations = *program.equations;
-  if (equations.clocks.size() != 1 || !equations.triggers.empty() || !equations.memories.empty() ||
-      std::ssize(equations.continuous) > most_entries_in_a_tick || program.tick.targets.empty() ||
-      !program.loop_solutions.results.empty()) {
-    return false;
-  }
+  using enum Feature;
+  if (!uses_beyond(program, {sampling, callbacks, open_parameters}).empty()) return false;
+  if (program.tick.targets.empty() || !program.closed_form) return false;
   const ClosedForm& form = *program.closed_form;
   if (form.obstacle || form.growth > 0 || form.M.rows() > most_entries_in_a_tick) return false;
   return std::ranges::all_of(std::array{&form.drivers, &program.tick.tape}, [](const Tape* tape) {
@@ -69,13 +67,24 @@ std::string tick_routine(CText& c, const Program& program) {
     undo += fmt::format("    s[{0}] = old{0};\n", program.layout[variable]);
   };
   set(equations.time, "t");
-  set(equations.tick_time, "t");
-  set(equations.schedules[clock.schedule].count, "number");
-  set(clock.due, "1");
-  body += results_in_c(c, program.tick.tape, 'r', 0);
-  body += fmt::format("  if (zero != 0) {{\n{}    return 0;\n  }}\n", undo);
-  for (std::size_t k = 0; k < program.tick.targets.size(); ++k) {
-    body += fmt::format("  s[{}] = r{};\n", program.tick.targets[k], k);
+  for (const Phase phase : program.instant) {
+    switch (phase) {
+      case Phase::sources:
+        set(equations.schedules[clock.schedule].count, "number");
+        set(clock.due, "1");
+        break;
+      case Phase::ticks:
+        set(equations.tick_time, "t");
+        body += results_in_c(c, program.tick.tape, 'r', 0);
+        body += fmt::format("  if (zero != 0) {{\n{}    return 0;\n  }}\n", undo);
+        for (std::size_t k = 0; k < program.tick.targets.size(); ++k) {
+          body += fmt::format("  s[{}] = r{};\n", program.tick.targets[k], k);
+        }
+        break;
+      case Phase::arrive:
+      case Phase::events:
+      case Phase::depart: broken_invariant("the features of the tick loop need no other phase");
+    }
   }
   return fmt::format(
       "\nint next_tick(double *restrict s, const double *transition, double t, double number) {{\n{}  return 1;\n}}\n",

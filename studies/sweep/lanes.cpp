@@ -1,5 +1,6 @@
 #include "lanes.hpp"
 
+#include "../../core/invariant.hpp"
 #include "../../equations/machine/lane_kernels.hpp"
 #include "../../solver/flow/step_limits.hpp"
 #include "../../solver/instants/calendar.hpp"
@@ -128,15 +129,26 @@ class LaneRun {
     std::copy_n(states(), n_, x0_.data());
   }
 
-  // The sources jump, and the clocks tick.
   void settle(double t) {
     slots_[time_slot].fill(t);
     std::ranges::copy(x0_, states());
-    const bool ticks = calendar_.pass(t + settings_.resolution(t), counts_.data());
-    for (const Slot slot : counters_) slots_[slot].fill(counts_[slot]);
-    if (!ticks) return;
-    slots_[tick_time_].fill(t);
-    assign(program_.tick);
+    bool due = false;
+    for (const Phase phase : program_.instant) {
+      switch (phase) {
+        case Phase::sources:
+          due = calendar_.pass(t + settings_.resolution(t), counts_.data());
+          for (const Slot slot : counters_) slots_[slot].fill(counts_[slot]);
+          break;
+        case Phase::ticks:
+          if (!due) break;
+          slots_[tick_time_].fill(t);
+          assign(program_.tick);
+          break;
+        case Phase::arrive:
+        case Phase::events:
+        case Phase::depart: broken_invariant("the features of the lanes need no other phase");
+      }
+    }
   }
 
   void read(const Tape& tape, Pack* out, Changed changed) {
@@ -348,10 +360,9 @@ class LaneRun {
 
 bool lanes_can_serve(const Program& program) {
   constexpr std::size_t most_slots = 1 << 18;  // 64 MB for each thread
-  const Equations& equations = *program.equations;
-  return program.switches.empty() && equations.triggers.empty() && equations.memories.empty() &&
-         equations.delays.empty() && program.layout.size() <= most_slots &&
-         std::ranges::all_of(program.tapes(), [](const Tape* tape) { return tape->calls.empty(); });
+  using enum Feature;
+  return uses_beyond(program, {sampling, several_clocks, open_parameters}).empty() &&
+         program.layout.size() <= most_slots;
 }
 
 void run_in_lanes(const LaneJob& job, std::span<SweepRow> rows) { LaneRun(job, rows).run(); }

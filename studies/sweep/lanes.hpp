@@ -9,7 +9,7 @@
 
 namespace wellposed {
 
-/// Whether all of the model's instants are known in advance, and its tapes hold no calls.
+/// Whether the lanes have the program's features, and room for it.
 [[nodiscard]] bool lanes_can_serve(const Program& program);
 
 struct LaneJob {
