@@ -92,8 +92,8 @@ class Block {
   /// A value kept from the last instant; see `remember`. An equilibrium has it `at_rest`, by default `initial`.
   [[nodiscard]] Expr memory(const Expr& initial, std::optional<double> at_rest = {});
   void remember(const Expr& memory, const Expr& value);
-  /// Has the jumps of `comparison` located, so that memories are renewed there.
-  void watch(const Expr& comparison) { equations().watched.push_back(comparison); }
+  /// Makes an instant wherever `signal` turns round, so that memories are renewed there.
+  void watch_turns(const Expr& signal) { equations().turning.push_back(signal); }
   void trigger(Trigger trigger);
   void define(PortId port, Index entry, const Expr& value);
   /// Defines an output. A sampled block holds it between ticks, and shows `before` until the first.

@@ -109,6 +109,7 @@ struct Equations {
   std::vector<DelayLine> delays;
   std::vector<std::pair<Expr, double>> at_rest;  ///< memories that an equilibrium has elsewhere than at the start
   Exprs watched;       ///< expressions whose switches are located though no derivative needs them
+  Exprs turning;       ///< expressions whose every turn, from rising to falling or back, is an instant
   Exprs requirements;  ///< of open parameters: each must not be 0
 
   std::vector<NamedPort> declared_inputs;

@@ -46,8 +46,8 @@ Expr rate_limiter_law(Channel& c) {
   b.remember(started, 1);
   b.remember(since, b.time());
   b.remember(last, y);
-  b.watch(less(rise, apply(Op::rate, c.input())));
-  b.watch(less(apply(Op::rate, c.input()), -fall));
+  if (!rise.is(HUGE_VAL)) b.watch_turns(c.input() - rise * b.time());
+  if (!fall.is(HUGE_VAL)) b.watch_turns(c.input() + fall * b.time());
   return y;
 }
 
@@ -57,7 +57,7 @@ Expr backlash_law(Channel& c) {
   const Expr last = c.block.memory(c["initial"]);
   const Expr y = clamp(last, c.input() - c["width"] / 2, c.input() + c["width"] / 2);
   c.block.remember(last, y);
-  c.block.watch(less(0, apply(Op::rate, c.input())));
+  c.block.watch_turns(c.input());
   return y;
 }
 

@@ -10,7 +10,7 @@ auto tapes_of(Owner& p) {
                      &p.derivatives,
                      &p.output_values,
                      &p.guards,
-                     &p.guard_rates,
+                     &p.turns,
                      &p.tick.tape,
                      &p.memories.tape,
                      &p.conditions,

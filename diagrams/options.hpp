@@ -33,6 +33,9 @@ struct SimulationOptions {
   std::optional<double> step = {};      ///< of rk4 and euler; `interval`
   /// Called where an output jumps, after the rows before that time.
   std::function<void(double time, std::span<const double> before, std::span<const double> after)> on_jump = {};
+  /// Told the time that the run has reached, after each few milliseconds of work. Returning false cancels the run
+  /// there.
+  std::function<bool(double time)> progress = {};
 };
 
 }  // namespace wellposed

@@ -15,7 +15,8 @@ RunSettings::RunSettings(const Program& program, const SimulationOptions& option
       atol(std::max(options.atol.value_or(program.options.atol.value_or(1e-10)), 1e-300)),
       step(options.step.value_or(program.options.step.value_or(interval))),
       solver(options.solver.value_or(program.options.solver.value_or(Solver::automatic))),
-      on_jump(options.on_jump) {
+      on_jump(options.on_jump),
+      progress(options.progress) {
   for (const OptionKey& key : option_keys) {
     if (const std::optional<double> value = options.*key.member) check_option(key.name, *value);
   }

@@ -13,6 +13,7 @@ struct RunSettings {
   double start, stop, interval, rtol, atol, step;
   Solver solver;
   decltype(SimulationOptions::on_jump) on_jump;
+  decltype(SimulationOptions::progress) progress;
 
   [[nodiscard]] double span() const { return stop > start ? stop - start : 1; }
   /// Times nearer to `t` than this are the same instant.

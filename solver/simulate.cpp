@@ -35,13 +35,17 @@ Trajectory simulate(const Model& model, const SimulationOptions& options) {
 }
 
 Stepper::Stepper(const Model& model, const SimulationOptions& options)
-    : model_(model), run_(std::make_unique<Run>(Program::of(model), options, nullptr)) {}
+    : model_(model),
+      run_(std::make_unique<Run>(Program::of(model), initial_state(Program::of(model), options), nullptr)) {}
+Stepper::Stepper(const Stepper& other)
+    : model_(other.model_), run_(std::make_unique<Run>(Program::of(model_), other.run_->state(), nullptr)) {}
+Stepper& Stepper::operator=(const Stepper& other) { return *this = Stepper(other); }
 Stepper::Stepper(Stepper&& other) noexcept = default;
 Stepper& Stepper::operator=(Stepper&& other) noexcept = default;
 Stepper::~Stepper() = default;
 
 double Stepper::time() const { return run_->workspace().time(); }
-bool Stepper::stopped() const { return run_->stopped(); }
+bool Stepper::stopped() const { return run_->state().stopped; }
 
 void Stepper::advance_to(double time) {
   if (!std::isfinite(time) || (time < this->time() && !same_instant(time, this->time()))) {
@@ -73,14 +77,14 @@ double Stepper::output(std::string_view name) {
 }
 
 Vector Stepper::outputs() {
-  run_->settle();
+  run_->happen();
   Vector values(model_.output_names().size());
   run_->workspace().evaluate_finite(Program::of(model_).output_values, values.data());
   return values;
 }
 
 Vector Stepper::states() {
-  run_->settle();
+  run_->happen();
   const Program& program = Program::of(model_);
   Vector values(program.state_names.size());
   Index i = 0;

@@ -23,6 +23,7 @@ struct Statistics {
   std::int64_t events = 0;       ///< instants at which the solver stopped: jumps, ticks and crossings
   double solve_seconds = 0;      ///< with the solver's set-up, without the time in the sink
   Warnings warnings = {};
+  bool cancelled = false;  ///< by `progress`; the rows then end early
 };
 
 /// A whole run, in memory.
@@ -60,11 +61,15 @@ class Stepper {
  public:
   /// `stop` is no limit here; it only tells the time scale.
   explicit Stepper(const Model& model, const SimulationOptions& options = {});
+  /// A copy goes on exactly as the original would, and independently of it. So it saves, forks or rewinds a run.
+  Stepper(const Stepper& other);
+  Stepper& operator=(const Stepper& other);
   Stepper(Stepper&& other) noexcept;
   Stepper& operator=(Stepper&& other) noexcept;
   ~Stepper();
 
-  /// Goes no further than a `stop` event. Throws InvalidInput for a time that has passed.
+  /// Goes no further than a `stop` event, or than `progress` lets it; after that it can be advanced again.
+  /// Throws InvalidInput for a time that has passed.
   void advance_to(double time);
   [[nodiscard]] double time() const;
   [[nodiscard]] bool stopped() const;

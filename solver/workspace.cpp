@@ -29,40 +29,69 @@ std::string describe_failure(const Tape& tape, const Instruction& instruction, c
 
 }  // namespace
 
-Workspace::Workspace(const Program& program, const RunSettings& settings, std::span<const double> parameters)
+Workspace::Workspace(const Program& program, RunState& state)
     : program(program),
       equations(*program.equations),
-      settings(settings),
-      slots(program.layout.size()),
-      history(program, settings),
-      sliding(program, slots),
-      loops(program, slots),
+      state(state),
+      settings(*state.settings),
+      slots(state.slots),
+      statistics(state.statistics),
+      sliding(program, state),
       state_count_(equations.continuous.size()),
-      first_mode_(program.switches.empty() ? 0 : program.layout[program.switches[0].mode]) {
-  for (std::size_t i = 0; i < parameters.size(); ++i)
-    slots[program.layout[equations.parameters[i].variable]] = parameters[i];
-  for (const Tape* tape : program.tapes()) load(*tape);
-  for (const Slot slot : program.requirements.results) {
-    if (slots[slot] == 0 || std::isnan(slots[slot])) throw InvalidInput("a block does not accept these parameters");
-  }
-  slots[time_slot] = slots[program.layout[equations.tick_time]] = settings.start;
-  assign(program.start);
-  history.begin(slots.data());
+      is_simple_(state.history.empty() && state.loops.empty() && program.switches.empty()) {
+  if (slides()) update();
 }
 
-void Workspace::load(const Tape& tape) {
-  tape.load(slots);
-  tape.run(slots.data(), Changed::parameters, Changed::parameters);
+void Workspace::update_point() {
+  state.history.read(time(), slots.data());
+  if (!slides()) return;
+  sliding.along.load_point();
+  sliding.weigh(state.modes);
 }
 
 void Workspace::update() {
-  history.read(time(), slots.data());
-  if (!sliding.empty()) sliding.find_weights();
+  state.history.read(time(), slots.data());
+  take_modes(program, state.modes[0], slots.data());
+  if (!slides()) return;
+  sliding.along.load();
+  sliding.weigh(state.modes);
 }
 
 void Workspace::prepare_flow() {
+  origin = time();
   program.derivatives.run(slots.data(), Changed::held, Changed::held);
+  if (program.switches.empty()) return;
   program.guards.run(slots.data(), Changed::held, Changed::held);
+  program.turns.run(slots.data(), Changed::held, Changed::held);
+}
+
+void Workspace::read_watched(double* out) {
+  const ModeSets& sets = state.modes;
+  const std::size_t count = program.switches.size();
+  for (std::size_t set = sets.size(); set-- > 0;) {
+    if (slides()) take_modes(program, sets[set], slots.data());
+    program.guards.run(slots.data(), Changed::continuous);
+    program.guards.gather(slots.data(), out + set * count);
+  }
+  out += sets.size() * count;
+  for (std::size_t k = 0; k < sets.slides.size(); ++k) {
+    *out++ = sliding.attraction(k) * sliding.weight(k);
+    *out++ = sliding.attraction(k) * (1 - sliding.weight(k));
+  }
+  if (!program.turns.results.empty()) evaluate(program.turns, out, Changed::continuous);
+}
+
+bool Workspace::report_progress(double t) {
+  constexpr std::size_t slots_between_reports = 1 << 18;  // each is computed a few times in a step
+  statistics.cancelled = statistics.cancelled || (settings.progress && !settings.progress(t));
+  work_until_report_ =
+      statistics.cancelled ? 0 : 1 + static_cast<std::int64_t>(slots_between_reports / (slots.size() + 16));
+  return !statistics.cancelled;
+}
+
+void Workspace::warn_once(Doubt doubt, Diagnostic warning) {
+  if (!std::exchange(state.warned.at(static_cast<std::size_t>(doubt)), true))
+    statistics.warnings.push_back(std::move(warning));
 }
 
 bool Workspace::assign(const Assignment& assignment) {
@@ -78,33 +107,30 @@ bool Workspace::assign(const Assignment& assignment) {
 // A step may reach past a crossing, where a fixed mode has no value: sqrt(abs(x)) with the old sign of x. The modes
 // that belong to this point have one, and the crossing is located afterwards.
 void Workspace::rescue(const Tape& tape, double* out, bool or_fail) {
-  saved_modes_.assign(modes().begin(), modes().end());
-  bool moved = !saved_modes_.empty() && all_finite(states().data(), state_count_);
-  for (int round = 0; moved && round < 100; ++round) {
-    program.guards.run(slots.data());
-    moved = false;
-    for (std::size_t i = 0; i < saved_modes_.size(); ++i) {
-      const double mode = program.switches[i].mode_at(slots[program.guards.results[i]]);
-      const bool is_free = program.switches[i].is_located && sliding.find(i) == nullptr;
-      if (is_free && !std::isnan(mode)) moved |= std::exchange(modes()[i], mode) != mode;
-    }
+  const bool has_modes = !program.switches.empty() && all_finite(states().data(), state_count_);
+  saved_modes_ = state.modes;
+  for (std::size_t set = 0; has_modes && set < saved_modes_.size(); ++set) {
+    take_face_values(program, saved_modes_, slides() ? state.watches : std::span<Watch>(), state.modes[set],
+                     slots.data());
   }
+  if (has_modes) update();
   evaluate(tape, out);
   const double* bad = std::find_if(out, out + tape.results.size(), [](double value) { return !std::isfinite(value); });
+  std::swap(state.modes, saved_modes_);
   if (or_fail && bad != out + tape.results.size()) fail_in(tape, bad - out);
-  std::ranges::copy(saved_modes_, modes().begin());
+  if (has_modes) update();
 }
 
-void Workspace::fail(const Origin& origin, std::string_view problem, std::string hint) const {
-  throw ComputationFailed(fmt::format("{}: {} at t = {:.10g}", origin.name, problem, time()), origin.where,
+void Workspace::fail(const Origin& culprit, std::string_view problem, std::string hint) const {
+  throw ComputationFailed(fmt::format("{}: {} at t = {:.10g}", culprit.name, problem, time()), culprit.where,
                           std::move(hint));
 }
 
 void Workspace::require_finite_states() {
   for (std::size_t i = 0; i < state_count_; ++i) {
-    const State& state = equations.continuous[i];
+    const State& each = equations.continuous[i];
     if (!std::isfinite(states()[i]))
-      fail(equations.origin_of(state.variable), fmt::format("the run diverges: {} is not finite", state.name));
+      fail(equations.origin_of(each.variable), fmt::format("the run diverges: {} is not finite", each.name));
   }
 }
 
@@ -117,7 +143,7 @@ void Workspace::fail_in(const Tape& tape, std::size_t result) {
     }
   };
   blame(tape, tape.results[result]);
-  // A mode is NaN where its argument is.
+  // A mode is NaN where its guard is.
   program.guards.run(slots.data());
   for (std::size_t i = 0; i < program.switches.size(); ++i) blame(program.guards, program.guards.results[i]);
   if (&tape == &program.derivatives)

@@ -1,60 +1,59 @@
-// The values of one run at one point in time, and the model's equations evaluated there.
+// The program's equations, evaluated at the point where a run is.
 #pragma once
 
-#include "flow/history.hpp"
-#include "flow/loop_watch.hpp"
-#include "instants/sliding.hpp"
-#include "simulate.hpp"
+#include "modes/sliding.hpp"
 
 namespace wellposed {
 
 /// The continuous states, as Odeint takes them.
 using States = std::vector<double>;
 
+/// Makes a tape ready to run on these slots.
+inline void load_tape(const Tape& tape, std::vector<double>& slots) {
+  tape.load(slots);
+  tape.run(slots.data(), Changed::parameters, Changed::parameters);
+}
+
 class Workspace {
  public:
-  /// At the start, with every variable at its initial value. `parameters` has a value for each open one; throws
-  /// InvalidInput if a block does not accept them.
-  Workspace(const Program& program, const RunSettings& settings, std::span<const double> parameters);
+  Workspace(const Program& program, RunState& state);
   Workspace(const Workspace&) = delete;
   Workspace& operator=(const Workspace&) = delete;
 
   const Program& program;
   const Equations& equations;
+  RunState& state;
   const RunSettings& settings;
-  std::vector<double> slots;
-  History history;
+  std::vector<double>& slots;
+  Statistics& statistics;
   Sliding sliding;
-  LoopWatch loops;
-  Statistics statistics;
+  double origin = 0;    ///< the time of the last instant, from which the time of a step counts
   bool strict = false;  ///< whether `derivatives` throws where one is not finite
 
   [[nodiscard]] double time() const { return slots[time_slot]; }
-  [[nodiscard]] std::span<double> states() { return {slots.data() + first_state_slot, equations.continuous.size()}; }
-  [[nodiscard]] std::span<double> modes() { return {slots.data() + first_mode_, program.switches.size()}; }
+  [[nodiscard]] std::span<double> states() { return {slots.data() + first_state_slot, state_count_}; }
+  [[nodiscard]] bool slides() const { return !state.modes.slides.empty(); }
 
-  /// Makes a tape that is not one of the model's own ready to run.
-  void load(const Tape& tape);
   void move_to(double t, const double* x) {
-    if (!loops.empty() && t < time()) loops.rewind();
+    if (!is_simple_ && t < time()) state.loops.rewind(slots.data());
     slots[time_slot] = t;
     double* const to = slots.data() + first_state_slot;
     for (std::size_t i = 0; i < state_count_; ++i) to[i] = x[i];
-    if (!history.empty() || !sliding.empty()) update();
+    if (!is_simple_) update_point();
   }
   /// After anything but the time and the states has changed.
   void update();
-  /// Computes what holds until the next instant, for `derivatives` and `guards`.
+  /// Starts a flow here: computes what holds until the next instant, for `derivatives` and `read_watched`.
   void prepare_flow();
 
   /// At a point that the run has really reached.
   void follow_loops() {
-    if (!loops.empty()) loops.follow(statistics.warnings);
+    if (!state.loops.empty()) state.loops.follow(program, slots.data(), statistics.warnings);
   }
 
   /// The results of a tape; while the run slides, their average.
   void evaluate(const Tape& tape, double* out, Changed changed = Changed::held) {
-    if (!sliding.empty()) return sliding.average(tape, out);
+    if (slides()) return sliding.average(state.modes, tape, out);
     tape.run(slots.data(), changed);
     tape.gather(slots.data(), out);
   }
@@ -65,16 +64,22 @@ class Workspace {
   }
   /// Tells whether any value changed.
   bool assign(const Assignment& assignment);
-  void derivatives(double t, const double* x, double* out) {
+  /// At the time `since` the origin.
+  void derivatives(double since, const double* x, double* out) {
     ++statistics.evaluations;
-    move_to(t, x);
-    evaluate(program.derivatives, out, Changed::continuous);
+    move_to(origin + since, x);
+    slides() ? sliding.derivatives(out) : evaluate(program.derivatives, out, Changed::continuous);
     if ((strict || !program.switches.empty()) && !all_finite(out, state_count_))
       rescue(program.derivatives, out, strict);
   }
+  /// The value of each of the state's watches.
+  void read_watched(double* out);
 
+  /// Counts a step or the like, tells `progress` of the time `t` when that is due, and gives false to cancel the run.
+  [[nodiscard]] bool may_go_on(double t) { return --work_until_report_ > 0 || report_progress(t); }
+  void warn_once(Doubt doubt, Diagnostic warning);
   /// Throws ComputationFailed: "ORIGIN: PROBLEM at t = ...".
-  [[noreturn]] void fail(const Origin& origin, std::string_view problem, std::string hint = {}) const;
+  [[noreturn]] void fail(const Origin& culprit, std::string_view problem, std::string hint = {}) const;
   /// Throws if a continuous state is not finite.
   void require_finite_states();
 
@@ -85,12 +90,16 @@ class Workspace {
   }
 
  private:
+  void update_point();
+  bool report_progress(double t);
   void rescue(const Tape& tape, double* out, bool or_fail);
   [[noreturn]] void fail_in(const Tape& tape, std::size_t result);
 
   std::size_t state_count_;
-  Slot first_mode_;
-  std::vector<double> assigned_, saved_modes_;
+  bool is_simple_;  // whether the time and the states are all that moves: no delays, loops or switches
+  std::int64_t work_until_report_ = 1;
+  std::vector<double> assigned_;
+  ModeSets saved_modes_;
 };
 
 }  // namespace wellposed

@@ -19,6 +19,7 @@ void rewrite_flow(Equations& equations, Rule&& rewrite) {
   for (Trigger& trigger : equations.triggers) trigger.condition = rewrite(trigger.condition);
   for (DelayLine& delay : equations.delays) delay.input = rewrite(delay.input);
   for (Expr& watched : equations.watched) watched = rewrite(watched);
+  for (Expr& turning : equations.turning) turning = rewrite(turning);
 }
 
 template <class Rule>
@@ -54,33 +55,31 @@ void resolve_wiring(Program& program, Equations& equations) {
   }
 }
 
-void expand_rates(Equations& equations) {
-  Graph& graph = equations.graph;
-  Rewrite rate = time_derivative(equations);
-  Rewrite expanded(graph, [&](NodeId id, const Rewrite& done) {
-    if ((graph[id].uses & role_rate) == 0) return graph.expr(id);
-    return graph[id].op == Op::rate ? rate(done.operands(id)[0]) : graph.rebuild(graph, id, done.operands(id));
-  });
-  for (Expr& watched : equations.watched) watched = expanded(watched);
-}
-
 void locate_switches(Program& program, Equations& equations) {
   Switching switching(equations);
   rewrite_flow(equations, [&](const Expr& expr) { return switching.located(expr); });
-  rewrite_readings(program, equations, switching.unlocated(equations.continuous));
-  rewrite_ticks(equations, switching.unlocated({}));
+  rewrite_readings(program, equations, switching.unlocated(true));
+  rewrite_ticks(equations, switching.unlocated(false));
   program.switches = std::move(switching.switches);
+  program.leans = std::move(switching.leans);
 }
 
-Expr size_of_terms(Graph& graph, const Expr& argument) {
-  const Operation& operation = graph[argument.id()];
-  if (operation.op != Op::sum) return apply(Op::abs, argument);
-  SumBuilder total(std::abs(operation.value));
-  for (const Term& term : operation.operands) total.add(std::abs(term.weight), apply(Op::abs, Expr(graph, term.node)));
-  return total.result();
+void record_guards(Program& program, Graph& graph) {
+  Exprs guards;
+  for (const Switch& each : program.switches) guards.push_back(each.guard);
+  const Tape& tape = program.guards = record(graph, guards, program.layout);
+  std::unordered_map<Slot, std::size_t> written_by;
+  for (std::size_t k = 0; k < tape.code.size(); ++k) written_by[tape.code[k].out] = k + 1;
+  std::size_t ready = tape.begin_of(Changed::continuous);
+  for (std::size_t i = 0; i < guards.size(); ++i) {
+    const Operation& guard = graph[guards[i].id()];
+    const Slot slot = tape.results[i] - (guard.op == Op::result ? guard.index : 0);
+    program.switches[i].ready = ready = std::max(ready, written_by[slot]);
+  }
 }
 
-void place_variables(const Program& program, Layout& layout) {
+void place_variables(Program& program) {
+  Layout& layout = program.layout;
   const Equations& equations = *program.equations;
   layout.place(equations.time);
   for (const auto* states : {&equations.continuous, &equations.sampled, &equations.holds, &equations.memories,
@@ -88,13 +87,16 @@ void place_variables(const Program& program, Layout& layout) {
     for (const State& state : *states) layout.place(state.variable);
   }
   layout.place(equations.tick_time);
+  program.first_mode = layout.size();
   for (const Switch& each : program.switches) layout.place(each.mode);
+  for (const Lean& lean : program.leans) layout.place(lean.variable);
   for (const Schedule& schedule : equations.schedules) layout.place(schedule.count);
   for (const Clock& clock : equations.clocks) layout.place(clock.due);
   for (const DelayLine& delay : equations.delays) {
     layout.place(delay.value);
     layout.place(delay.slope);
   }
+  program.variables = layout.size();
 }
 
 void record_tapes(Program& program, Equations& equations) {
@@ -110,21 +112,19 @@ void record_tapes(Program& program, Equations& equations) {
     }
     return Assignment{tape(values), targets};
   };
-  place_variables(program, program.layout);
+  place_variables(program);
 
   std::vector<State> delayed;
-  Exprs delay_inputs, delay_slopes, guards, guard_rates, conditions, trigger_values;
+  Exprs delay_inputs, delay_slopes, turns, conditions, trigger_values;
   Rewrite rate = time_derivative(equations);
   for (const DelayLine& delay : equations.delays) {
     delayed.push_back({"", delay.value, delay.initial, 0});
     delay_inputs.push_back(delay.input);
     delay_slopes.push_back(rate(delay.input));
   }
-  for (const Switch& each : program.switches) {
-    guards.push_back(each.argument);
-    guard_rates.push_back(rate(each.argument));
+  for (const Expr& turning : equations.turning) {
+    if (rate(turning).uses(roles_continuous)) turns.push_back(rate(turning));
   }
-  for (const Switch& each : program.switches) guards.push_back(size_of_terms(equations.graph, each.argument));
   for (const Trigger& trigger : equations.triggers) {
     conditions.push_back(trigger.condition);
     for (const auto& each : trigger.assignments) trigger_values.push_back(each.second);
@@ -135,8 +135,8 @@ void record_tapes(Program& program, Equations& equations) {
       &State::initial);
   program.derivatives = assignment({&equations.continuous}, &State::rule).tape;
   program.output_values = tape(program.outputs);
-  program.guards = tape(guards);
-  program.guard_rates = tape(guard_rates);
+  record_guards(program, equations.graph);
+  program.turns = tape(turns);
   program.tick = assignment({&equations.sampled, &equations.holds}, &State::rule);
   program.memories = assignment({&equations.memories}, &State::rule);
   program.conditions = tape(conditions);
@@ -150,9 +150,7 @@ void record_pulses(Program& program, Equations& equations) {
   Exprs flowing = program.loop_unknowns;
   for (const State& state : equations.continuous) flowing.push_back(state.rule);
   for (const DelayLine& delay : equations.delays) flowing.push_back(delay.input);
-  for (const Switch& each : program.switches) {
-    if (each.is_located) flowing.push_back(each.argument);
-  }
+  for (const Switch& each : program.switches) flowing.push_back(each.guard);
   program.pulses_in_time = pulses_in_time(equations.graph, flowing, equations.time, program.layout);
   program.pulses_in_motion = pulses_in_motion(equations.graph, flowing, program.layout);
 }
@@ -187,7 +185,6 @@ Model compile(const Diagram& diagram, const CompileOptions& options, const std::
   program->outputs = signals_of(equations, equations.outputs);
 
   resolve_wiring(*program, equations);
-  expand_rates(equations);
   locate_switches(*program, equations);
   record_tapes(*program, equations);
   record_pulses(*program, equations);

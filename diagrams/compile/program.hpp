@@ -33,7 +33,8 @@ struct Program {
   std::vector<std::string> state_names, input_names, output_names;
 
   std::shared_ptr<const Equations> equations;  ///< no rule holds a signal any more, and switches are in terms of modes
-  std::vector<Switch> switches;                ///< each after those that its argument depends on
+  std::vector<Switch> switches;                ///< each after those whose modes its guard reads
+  std::vector<Lean> leans;
   std::vector<Phase> instant;
   std::vector<FeatureUse> features;
   Exprs outputs;
@@ -42,13 +43,15 @@ struct Program {
   bool depends_on_time = false;  ///< whether a derivative or the input of a delay does, other than through the states
 
   Layout layout;
-  Tape requirements;  ///< of the open parameters: none of the results may be 0 or NaN
-  Assignment start;   ///< of every variable that has an initial value
-  Tape derivatives;   ///< of the continuous states
+  std::size_t variables = 0;  ///< how many of the first slots hold them
+  Slot first_mode = 0;        ///< the modes follow in the order of the switches, and then the leans
+  Tape requirements;          ///< of the open parameters: none of the results may be 0 or NaN
+  Assignment start;           ///< of every variable that has an initial value
+  Tape derivatives;           ///< of the continuous states
   Tape output_values;
-  Tape guards;       ///< each switch's argument; then the size of the terms of each, which bounds its rounding
-  Tape guard_rates;  ///< each switch's argument, differentiated by time
-  Assignment tick;   ///< of the sampled states and held outputs
+  Tape guards;      ///< of each switch
+  Tape turns;       ///< rates whose changes of sign are instants
+  Assignment tick;  ///< of the sampled states and held outputs
   Assignment memories;
   Tape conditions;      ///< of each trigger
   Tape trigger_values;  ///< of each trigger's assignments, end to end

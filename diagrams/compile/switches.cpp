@@ -1,12 +1,12 @@
 #include "switches.hpp"
 
+#include <unordered_map>
+
 #include "../../equations/graph/affine.hpp"
 #include "../../equations/graph/algebra.hpp"
 
 namespace wellposed {
 namespace {
-
-bool is_jump(Op op) { return is_switching(op) && op != Op::abs && op != Op::min && op != Op::max && op != Op::segment; }
 
 bool rounds_to_integers(Op op) { return op == Op::floor || op == Op::ceil || op == Op::round || op == Op::mod; }
 
@@ -26,11 +26,11 @@ Expr in_mode(Op op, const Exprs& x, const Expr& mode) {
   }
 }
 
-// Without its last bits, so that weights which differ only by rounding are nearly always equal.
-double coarsened(double weight) {
-  int exponent = 0;
-  const double mantissa = std::frexp(weight, &exponent);
-  return std::ldexp(std::round(std::ldexp(mantissa, 44)), exponent - 44);
+std::optional<Term> lone_state_of(const Graph& graph, const Affine& form) {
+  const auto has_state = [&](const Term& term) { return (graph[term.node].uses & role_state) != 0; };
+  if (std::ranges::count_if(form.terms, has_state) != 1) return std::nullopt;
+  const Term& term = *std::ranges::find_if(form.terms, has_state);
+  return graph[term.node].op == Op::variable ? std::optional(term) : std::nullopt;
 }
 
 }  // namespace
@@ -51,129 +51,101 @@ double Switch::mode_at(double value) const {
 double Switch::nearest(double value) const {
   if (thresholds == Thresholds::zero) return 0;
   const double k = std::floor(mode_at(value) / 2);
-  return value - threshold(k) <= threshold(k + 1) - value ? k : k + 1;
+  return value - threshold(k) <= threshold(k + 1) - value ? 2 * k : 2 * k + 2;
 }
 
 Switching::Switching(Equations& equations)
     : equations_(equations),
-      located_(equations.graph, [this](NodeId id, const Rewrite& done) { return locate(id, done.operands(id)); }) {}
+      located_(equations.graph,
+               [this](NodeId id, const Rewrite& done) { return in_modes(id, done.operands(id), true); }),
+      in_known_modes_(equations.graph,
+                      [this](NodeId id, const Rewrite& done) { return in_modes(id, done.operands(id), false); }) {}
 
-Switching::Key Switching::key_of(const Crossing& crossing) {
-  return {crossing.argument.id(), crossing.thresholds, crossing.table.get()};
-}
-
-// Of the switching operation `id` on the operands `x`.
-Switching::Crossing Switching::crossing_of(NodeId id, const Exprs& x) const {
+// Of the switching operation `id` on the operands `x`. The guard keeps the form that the user gave it, so that what is
+// exactly 0 at face value, as u - clamp(u, -1, 1) can be, is so here too.
+Switching::Surface Switching::surface_of(NodeId id, const Exprs& x) const {
   Graph& graph = equations_.graph;
   const Op op = graph[id].op;
-  graph.origin = graph[id].origin;
-  if (op == Op::segment) return {x[0], Switch::Thresholds::table, graph.table(graph[id])};
-  if (rounds_to_integers(op)) {
-    return {(op == Op::mod ? x[0] / x[1] : x[0]) + (op == Op::round ? 0.5 : 0), Switch::Thresholds::integers};
+  Switch own{.guard = x[0], .mode = {}, .origin = graph.origin = graph[id].origin};
+  if (op == Op::segment) {
+    own.thresholds = Switch::Thresholds::table;
+    own.table = graph.table(graph[id]);
+  } else if (rounds_to_integers(op)) {
+    own.thresholds = Switch::Thresholds::integers;
+    own.guard = (op == Op::mod ? x[0] / x[1] : x[0]) + (op == Op::round ? 0.5 : 0);
+  } else if (x.size() == 2) {
+    own.guard = x[0] - x[1];
   }
-  const Expr difference = x.size() == 1 ? x[0] : x[0] - x[1];
-  if (!difference.uses(roles_continuous)) return {difference};
-  Affine form = affine_forms(graph, {&difference, 1})[0];
+  Affine form = affine_forms(graph, {&own.guard, 1})[0];
+  own.lone_state = lone_state_of(graph, form);
+  if (own.thresholds != Switch::Thresholds::zero) return {own, own.guard};
   const double first = form.terms.empty() ? 1 : form.terms[0].weight;
   for (Term& term : form.terms) term.weight /= first;
-  return {graph.sum(form.offset / first, form.terms), Switch::Thresholds::zero, {}, first < 0 ? -1.0 : 1.0};
+  return {own, graph.sum(form.offset / first, form.terms), first < 0 ? -1.0 : 1.0};
 }
 
-// The terms that can change within a step, divided by the weight of the first; none unless the states are in them.
-std::pair<Switching::Direction, double> Switching::direction_and_scale(const Expr& argument) const {
-  if (!argument.uses(role_state)) return {};
-  const Graph& graph = equations_.graph;
-  std::vector<Term> terms = affine_forms(graph, {&argument, 1})[0].terms;
-  std::erase_if(terms, [&](const Term& term) { return (graph[term.node].uses & (roles_continuous | role_mode)) == 0; });
-  if (terms.empty()) return {};
-  Direction direction;
-  for (const Term& term : terms) direction.emplace_back(term.node, coarsened(term.weight / terms[0].weight));
-  return {direction, terms[0].weight};
-}
-
-// The index of its switch, which is made where there is none yet.
-std::size_t Switching::add(const Crossing& crossing, bool is_located) {
-  const auto [entry, fresh] = known_.try_emplace(key_of(crossing), switches.size());
-  const std::size_t index = entry->second;
-  if (!fresh) return index;
-  Graph& graph = equations_.graph;
-  switches.push_back({.argument = crossing.argument,
-                      .mode = graph.variable(role_mode),
-                      .thresholds = crossing.thresholds,
-                      .table = crossing.table,
-                      .origin = graph.origin,
-                      .is_located = is_located,
-                      .next_parallel = index});
-  if (const auto [direction, scale] = direction_and_scale(crossing.argument); !direction.empty()) {
-    switches[index].scale = scale;
-    std::swap(switches[index].next_parallel,
-              switches[parallel_.try_emplace(direction, index).first->second].next_parallel);
-  }
-  return index;
-}
-
-Expr Switching::locate(NodeId id, Exprs x) {
+// The operation `id` on the operands `x`, in terms of its mode if it has one.
+Expr Switching::in_modes(NodeId id, Exprs x, bool may_add) {
   Graph& graph = equations_.graph;
   const Op op = graph[id].op;
   // Under a root, a mode must not make abs(h) negative: there the operand is taken as it comes.
   if ((op == Op::sqrt || op == Op::power) && x[0].uses(role_mode)) {
-    x[0] = select(less(x[0], 0), graph.operands(id)[0], x[0]);
+    x[0] = may_add ? select(less(x[0], 0), graph.operands(id)[0], x[0]) : graph.operands(id)[0];
   }
-  if (!is_switching(op) || (graph[id].uses & roles_continuous) == 0) return graph.rebuild(graph, id, x);
-  const Crossing crossing = crossing_of(id, x);
-  if (!crossing.argument.uses(roles_continuous)) return without_switch(id, x, crossing);
-  Switch& own = switches[add(crossing, true)];
-  own.jumps = own.jumps || is_jump(op);
-  return in_mode(op, x, crossing.orientation * own.mode);
-}
-
-// Where all that changes has cancelled from the argument, as in x > x + 1.
-Expr Switching::without_switch(NodeId id, const Exprs& x, const Crossing& crossing) {
-  Graph& graph = equations_.graph;
-  if (crossing.thresholds != Switch::Thresholds::zero) return graph.rebuild(graph, id, x);
-  return in_mode(graph[id].op, x, crossing.orientation * crossing.argument);
-}
-
-Rewrite Switching::unlocated(const std::vector<State>& moves) {
-  Graph& graph = equations_.graph;
-  const Expr moment = 2 * time_resolution(1) * apply(Op::abs, equations_.time) + 1e-150;
-  std::map<NodeId, Expr> rates{{equations_.time.id(), 1}};
-  for (const State& state : moves) rates[state.variable.id()] = state.rule;
-  auto later = std::make_shared<Rewrite>(substitution(graph, [rates, moment](const Expr& variable) {
-    const auto rate = rates.find(variable.id());
-    return rate == rates.end() ? variable : variable + rate->second * moment;
-  }));
-  return {graph, [this, &graph, later](NodeId id, const Rewrite& done) {
-            const Exprs x = done.operands(id);
-            const Operation& operation = graph[id];
-            const bool flows =
-                (operation.uses & roles_continuous) != 0 && !equations_.origins[operation.origin].is_sampled;
-            if (!is_jump(operation.op) || !flows) return graph.rebuild(graph, id, x);
-            const Expr value = read_jump(id, x, *later);
-            // Just before its jump, the side of a moment later would leave a remainder of the wrong sign.
-            return operation.op == Op::mod ? select(less(value * x[1], 0), 0, value) : value;
-          }};
-}
-
-Expr Switching::read_jump(NodeId id, const Exprs& x, Rewrite& later) {
-  Graph& graph = equations_.graph;
-  const Op op = graph[id].op;
-  const Crossing crossing = crossing_of(id, x);
-  if (!crossing.argument.uses(roles_continuous)) return without_switch(id, x, crossing);
-  const auto known = known_.find(key_of(crossing));
-  if (known != known_.end() && switches[known->second].is_located) {
-    return in_mode(op, x, crossing.orientation * switches[known->second].mode);
+  const bool flows =
+      (graph[id].uses & roles_continuous) != 0 && (may_add || !equations_.origins[graph[id].origin].is_sampled);
+  if (!is_switching(op) || !flows) return graph.rebuild(graph, id, x);
+  Surface surface = surface_of(id, x);
+  if (!surface.normal.uses(roles_continuous)) {
+    // All that moves has cancelled, as in x > x + 1, or stands behind modes.
+    const bool cancels = std::ranges::any_of(x, [](const Expr& each) { return each.uses(roles_continuous); });
+    return cancels && surface.own.thresholds == Switch::Thresholds::zero
+               ? in_mode(op, x, surface.orientation * surface.normal)
+               : graph.rebuild(graph, id, x);
   }
-  if (op == Op::equal) return graph.rebuild(graph, id, x);
+  if (!known_.contains(surface.key())) {
+    if (!may_add) return graph.rebuild(graph, id, x);
+    known_[surface.key()] = {switches.size(), surface.orientation};
+    surface.own.mode = graph.variable(role_mode);
+    switches.push_back(surface.own);
+  }
+  const auto [index, orientation] = known_[surface.key()];
+  return in_mode(op, x, surface.orientation * orientation * switches[index].mode);
+}
 
-  const Exprs own = graph.operands(id);
-  const Expr as_it_comes =
-      op == Op::mod ? x[0] - x[1] * apply(Op::floor, later(own[0] / own[1])) : later(Expr(graph, id));
-  if (!parallel_.contains(direction_and_scale(crossing.argument).first)) return as_it_comes;
-  graph.origin = graph[id].origin;
-  const Expr side = switches[add(crossing, false)].mode;
-  const Expr on = rounds_to_integers(op) ? 2 * apply(Op::round, crossing.argument) : 0;
-  return select(side, in_mode(op, x, crossing.orientation * (on + side)), as_it_comes);
+Expr Switching::leaning(const Expr& state, std::size_t index) {
+  if (switches.empty()) return state;
+  const auto [lean, fresh] = lean_of_.try_emplace(index);
+  if (fresh) leans.push_back({index, lean->second = equations_.graph.variable(role_mode)});
+  return state + lean->second;
+}
+
+std::function<Expr(const Expr&)> Switching::unlocated(bool states_move) {
+  Graph& graph = equations_.graph;
+  auto indices = std::make_shared<std::unordered_map<NodeId, std::size_t>>();
+  for (const State& state : equations_.continuous) indices->emplace(state.variable.id(), indices->size());
+  const auto after = [&](const Expr& moment) {
+    return std::make_shared<Rewrite>(substitution(graph, [=, this](const Expr& variable) {
+      if (variable == equations_.time) return variable + moment;
+      const auto index = indices->find(variable.id());
+      if (index == indices->end()) return variable;
+      return leaning(variable, index->second) + (states_move ? equations_.continuous[index->second].rule * moment : 0);
+    }));
+  };
+  const auto now = after(0);
+  const auto later = after(2 * time_resolution(1) * apply(Op::abs, equations_.time) + 1e-150);
+  const auto as_it_comes = std::make_shared<Rewrite>(graph, [=, this, &graph](NodeId id, const Rewrite& done) {
+    const Op op = graph[id].op;
+    const Exprs x = done.operands(id);
+    const bool flows = (graph[id].uses & roles_continuous) != 0 && !equations_.origins[graph[id].origin].is_sampled;
+    if (row_of(op).kind != OpKind::jump || !flows) return graph.rebuild(graph, id, x);
+    if (op != Op::mod) return (op == Op::equal ? *now : *later)(Expr(graph, id));
+    const Exprs own = graph.operands(id);
+    const Expr rest = x[0] - x[1] * apply(Op::floor, (*later)(own[0] / own[1]));
+    // Just before its jump, the side of a moment later would leave a remainder of the wrong sign.
+    return select(less(rest * x[1], 0), 0, rest);
+  });
+  return [this, as_it_comes](const Expr& expr) { return (*as_it_comes)(in_known_modes_(expr)); };
 }
 
 }  // namespace wellposed

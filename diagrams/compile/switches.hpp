@@ -1,4 +1,4 @@
-// Makes equations smooth within a step: each operation that switches gets a mode, which only an event changes.
+// Makes equations smooth within a step: each operation that switches gets a mode, which changes only at instants.
 #pragma once
 
 #include "../../blocks/equations.hpp"
@@ -6,36 +6,39 @@
 
 namespace wellposed {
 
-/// Thresholds cut the values of `argument` into regions. Mode 2k is on threshold k, and mode 2k + 1 between
-/// thresholds k and k + 1. The mode is NaN while the argument is.
+/// Thresholds cut the values of `guard` into regions. Mode 2k is on threshold k, and mode 2k + 1 between thresholds k
+/// and k + 1. The mode is NaN while the guard is.
 struct Switch {
   enum class Thresholds { zero, integers, table };
 
-  Expr argument;
+  Expr guard;
   Expr mode;  ///< a variable
   Thresholds thresholds = Thresholds::zero;
   Numbers table = {};
   std::uint32_t origin = 0;
-  bool jumps = false;  ///< whether it does more than turn a corner
-
-  /// One that is not located has no events, and is there only in case the run slides on one of its thresholds. Its mode
-  /// is then the side, -1 or +1, and otherwise 0.
-  bool is_located = true;
-
-  /// Switches are parallel where their arguments are multiples of one function of the states, but for what changes only
-  /// at instants: x > 1 and floor(2*x) are. Their thresholds may then be the same surface.
-  std::size_t next_parallel = 0;  ///< in a ring, which leads back to this one
-  double scale = 1;               ///< the multiple
+  /// The one state in the guard, with its weight, where that state alone can put the guard on a threshold.
+  std::optional<Term> lone_state = {};
+  /// How many instructions of the guards' tape compute this guard and those before it. None of them reads its mode.
+  std::size_t ready = 0;
 
   /// Infinite where there is none of that number.
   [[nodiscard]] double threshold(double k) const;
   [[nodiscard]] double mode_at(double value) const;
-  /// The number of the nearest threshold.
+  /// The mode of the nearest threshold.
   [[nodiscard]] double nearest(double value) const;
+  /// How far a value is above the nearest threshold.
+  [[nodiscard]] double residual(double value) const { return value - threshold(nearest(value) / 2); }
   /// The thresholds below and above a mode.
   [[nodiscard]] std::pair<double, double> region(double of_mode) const {
     return {threshold(std::floor(of_mode / 2)), threshold(std::ceil(of_mode / 2))};
   }
+};
+
+/// A variable that is added to a continuous state wherever a jump without a mode reads it. It is 0 unless the run
+/// slides; then it puts the state just on one side of the surface, so that such jumps are averaged too.
+struct Lean {
+  std::size_t state = 0;
+  Expr variable;
 };
 
 class Switching {
@@ -44,39 +47,37 @@ class Switching {
   Switching(const Switching&) = delete;
   Switching& operator=(const Switching&) = delete;
 
-  /// `expr` in terms of modes; its switches join the list. Surfaces that differ only by a factor are one.
+  /// `expr` in terms of modes; its switches join the list. Guards that differ only by a factor are one.
   [[nodiscard]] Expr located(const Expr& expr) { return located_(expr); }
 
-  /// After all of those, for what no derivative depends on, so that it needs no event: in terms of the modes there are,
-  /// and otherwise evaluated as it comes. A jump then takes the side of a moment later, which keeps it continuous from
-  /// the right. `moves` gives each state's derivative, or nothing where states are to be taken as they are.
-  [[nodiscard]] Rewrite unlocated(const std::vector<State>& moves);
+  /// After all of those, for what no derivative depends on, so that it needs no instant: in terms of the modes there
+  /// are, and otherwise evaluated as it comes. A jump then takes the side of a moment later, which keeps it continuous
+  /// from the right. `states_move` tells whether that moment counts for the states, or for time alone.
+  [[nodiscard]] std::function<Expr(const Expr&)> unlocated(bool states_move);
 
-  std::vector<Switch> switches;  ///< the located ones first
+  std::vector<Switch> switches;  ///< each after those whose modes its guard reads
+  std::vector<Lean> leans;
 
  private:
-  /// Where an operation switches: at the thresholds of `argument`, which is `orientation` times its own.
-  struct Crossing {
-    Expr argument;
-    Switch::Thresholds thresholds = Switch::Thresholds::zero;
-    Numbers table = {};
-    double orientation = 1;
-  };
   using Key = std::tuple<NodeId, Switch::Thresholds, const void*>;
-  using Direction = std::vector<std::pair<NodeId, double>>;
+  /// Where an operation switches.
+  struct Surface {
+    Switch own;
+    Expr normal;             ///< the guard, scaled so that equal surfaces are equal nodes
+    double orientation = 1;  ///< the sign of that scale
 
-  static Key key_of(const Crossing& crossing);
-  [[nodiscard]] Crossing crossing_of(NodeId id, const Exprs& x) const;
-  [[nodiscard]] std::pair<Direction, double> direction_and_scale(const Expr& argument) const;
-  std::size_t add(const Crossing& crossing, bool is_located);
-  Expr locate(NodeId id, Exprs x);
-  Expr without_switch(NodeId id, const Exprs& x, const Crossing& crossing);
-  Expr read_jump(NodeId id, const Exprs& x, Rewrite& later);
+    [[nodiscard]] Key key() const { return {normal.id(), own.thresholds, own.table.get()}; }
+  };
+
+  [[nodiscard]] Surface surface_of(NodeId id, const Exprs& x) const;
+  Expr in_modes(NodeId id, Exprs x, bool may_add);
+  Expr leaning(const Expr& state, std::size_t index);
 
   Equations& equations_;
-  std::map<Key, std::size_t> known_;
-  std::map<Direction, std::size_t> parallel_;  // a located switch of each ring
+  std::map<Key, std::pair<std::size_t, double>> known_;  // each switch's index and orientation
+  std::map<std::size_t, Expr> lean_of_;
   Rewrite located_;
+  Rewrite in_known_modes_;
 };
 
 }  // namespace wellposed

@@ -106,7 +106,7 @@ Expr apply_to(Op op, std::span<const Expr> operands) {
   if (symbolic == operands.end()) {
     std::array<double, 3> x{};
     std::ranges::transform(operands, x.begin(), &Expr::number);
-    return op == Op::rate ? 0 : compute(op, x[0], x[1], x[2]);
+    return compute(op, x[0], x[1], x[2]);
   }
   if (const auto simpler = simplified(op, operands)) return *simpler;
   return symbolic->graph()->make(op, operands);

@@ -26,7 +26,7 @@ class SumBuilder {
 [[nodiscard]] Expr operator*(const Expr& a, const Expr& b);
 [[nodiscard]] Expr operator/(const Expr& a, const Expr& b);
 
-/// Any operation that `compute` knows, or `rate` or `latch`.
+/// Any operation that `compute` knows.
 [[nodiscard]] Expr apply_to(Op op, std::span<const Expr> operands);
 [[nodiscard]] Expr apply(Op op, const Expr& a);
 [[nodiscard]] Expr apply(Op op, const Expr& a, const Expr& b);

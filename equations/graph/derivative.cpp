@@ -1,7 +1,6 @@
 #include "derivative.hpp"
 
 #include <map>
-#include <numbers>
 #include <unordered_map>
 
 #include "algebra.hpp"
@@ -9,26 +8,6 @@
 
 namespace wellposed {
 namespace {
-
-// f'(a), given y = f(a).
-Expr slope_of(Op op, const Expr& a, const Expr& y) {
-  switch (op) {
-    case Op::sin: return apply(Op::cos, a);
-    case Op::cos: return -apply(Op::sin, a);
-    case Op::tan: return 1 + y * y;
-    case Op::asin: return 1 / apply(Op::sqrt, 1 - a * a);
-    case Op::acos: return -1 / apply(Op::sqrt, 1 - a * a);
-    case Op::atan: return 1 / (1 + a * a);
-    case Op::sinh: return apply(Op::cosh, a);
-    case Op::cosh: return apply(Op::sinh, a);
-    case Op::tanh: return 1 - y * y;
-    case Op::exp: return y;
-    case Op::log: return 1 / a;
-    case Op::log10: return std::numbers::log10e / a;
-    case Op::sqrt: return 0.5 / y;
-    default: return 0;  // constant between jumps
-  }
-}
 
 // The derivative of node `id`, whose operands have the derivatives `d`.
 Expr tangent(Graph& graph, NodeId id, const Exprs& d) {
@@ -41,20 +20,7 @@ Expr tangent(Graph& graph, NodeId id, const Exprs& d) {
     return total.result();
   }
   const Exprs x = graph.operands(id);
-  const Expr y(graph, id);
-  switch (operation.op) {
-    case Op::multiply: return d[0] * x[1] + x[0] * d[1];
-    case Op::divide: return (d[0] - y * d[1]) / x[1];
-    case Op::power:
-      return x[1] * apply(Op::power, x[0], x[1] - 1) * d[0] + (d[1].is(0) ? 0 : y * apply(Op::log, x[0]) * d[1]);
-    case Op::atan2: return (x[1] * d[0] - x[0] * d[1]) / (x[0] * x[0] + x[1] * x[1]);
-    case Op::abs: return select(less(x[0], 0), -d[0], d[0]);
-    case Op::mod: return d[0] - apply(Op::floor, x[0] / x[1]) * d[1];
-    case Op::min: return select(less(x[1], x[0]), d[1], d[0]);
-    case Op::max: return select(less(x[0], x[1]), d[1], d[0]);
-    case Op::select: return select(x[0], d[1], d[2]);
-    default: return slope_of(operation.op, x[0], y) * d[0];
-  }
+  return row_of(operation.op).tangent.of_expr(x.data(), Expr(graph, id), d.data());
 }
 
 // The partial derivatives of the Op::result `id` by each argument of its call.

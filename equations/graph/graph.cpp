@@ -88,7 +88,6 @@ NodeId Graph::intern(Operation operation) {
   std::uninitialized_copy(operation.operands.begin(), operation.operands.end(), kept);
   operation.operands = {kept, operation.operands.size()};
   for (const Term& term : operation.operands) operation.uses |= operations_[term.node].uses;
-  if (operation.op == Op::rate) operation.uses |= role_rate;
   operation.origin = origin;
   operations_.push_back(operation);
   ++interned_;
@@ -116,9 +115,10 @@ Expr Graph::variable(Role role) {
 
 Expr Graph::sum(double offset, std::vector<Term> terms) {
   // Scaled and shifted operands are opened here. Longer sums stay shared, or a chain of them would grow quadratically.
+  const bool opens = !may_cancel(*this, terms);
   for (Term& term : terms) {
     const Operation& inner = operations_[term.node];
-    if (inner.op == Op::sum && inner.operands.size() == 1) {
+    if (opens && inner.op == Op::sum && inner.operands.size() == 1) {
       if (inner.value != 0) offset += term.weight * inner.value;
       term = {inner.operands[0].node, term.weight * inner.operands[0].weight};
     }
@@ -176,6 +176,13 @@ Expr Graph::rebuild(const Graph& source, NodeId id, std::span<const Expr> operan
     case Op::result: return make(old.op, operands, old.index);
     default: return apply_to(old.op, operands);
   }
+}
+
+bool may_cancel(const Graph& graph, std::span<const Term> terms) {
+  return terms.size() > 1 && std::ranges::any_of(terms, [&](const Term& term) {
+           const Op op = graph[term.node].op;
+           return op == Op::select || row_of(op).kind == OpKind::corner;
+         });
 }
 
 std::vector<NodeId> reachable(const Graph& graph, std::span<const Expr> roots) {

@@ -27,7 +27,6 @@ enum Role : std::uint8_t {
   role_state = 16,
   role_delayed = 32,  ///< read from the history of a delay
   role_signal = 64,   ///< a port, until the wiring is resolved
-  role_rate = 128,    ///< no variable: marks what holds an Op::rate
 };
 constexpr unsigned roles_continuous = role_time | role_state | role_delayed;
 
@@ -131,6 +130,10 @@ class Graph {
 };
 
 inline bool Expr::uses(unsigned roles) const { return graph_ != nullptr && ((*graph_)[id_].uses & roles) != 0; }
+
+/// Whether one of the terms can stand for another on a whole stretch, as in u - clamp(u, -1, 1). Such a sum is never
+/// regrouped, so that it is exactly 0 there.
+[[nodiscard]] bool may_cancel(const Graph& graph, std::span<const Term> terms);
 
 /// The nodes that `roots` need, each after its operands.
 [[nodiscard]] std::vector<NodeId> reachable(const Graph& graph, std::span<const Expr> roots);

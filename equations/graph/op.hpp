@@ -1,10 +1,16 @@
-// The scalar operations that all equations are made of.
+// The scalar operations that all equations are made of, and the one table that says what each means.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstdint>
+#include <string_view>
 
 namespace wellposed {
+
+class Expr;
+struct Series;
+struct Bounds;
 
 // clang-format off
 enum class Op : std::uint8_t {
@@ -13,70 +19,62 @@ enum class Op : std::uint8_t {
   divide_by,  ///< operand / value: linear like a sum, but rounded as a division, so that 49/49 is 1
   multiply, divide, power, atan2,
   sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, exp, log, log10, sqrt,
-  // These switch: they have corners or jumps.
   abs, sign, floor, ceil, round, mod, min, max, less, less_equal, equal,
   segment,    ///< how many entries of a rising table are at most the operand
-  // These take operands that change only at instants.
   select,     ///< the second operand if the first is not 0, else the third
   element,    ///< the entry of a table at a whole index
   gaussian,   ///< the draw of a seed with a given number
   call,       ///< a function that the graph cannot see into
   result,     ///< one output of a call
-  // These stand only until the wiring is resolved.
-  rate,       ///< the derivative by time
-  latch,      ///< (due, fresh, held): the output of a sampled block
-  // These are found only on tapes.
-  multiply_add, dot,
+  latch,      ///< (due, fresh, held): the output of a sampled block, until the wiring is resolved
+  multiply_add, dot,  // only on tapes
+  count,
 };
 // clang-format on
 
-[[nodiscard]] constexpr bool is_switching(Op op) { return op >= Op::abs && op <= Op::segment; }
+enum class OpKind : std::uint8_t {
+  structure,   ///< the graph or the tape itself gives it its meaning
+  polynomial,  ///< it has no scale of its own
+  smooth,
+  corner,  ///< continuous, and smooth on either side of a threshold
+  jump,
+  held,  ///< its first operand changes only at instants
+};
+
+/// The derivative of y = op(x[0], ...) where each operand has the derivative d[k]. It is written once, and serves both
+/// expressions and Taylor series.
+struct Tangent {
+  template <class Rule>
+  constexpr Tangent(Rule rule) : of_expr(rule), of_series(rule) {}
+
+  Expr (*of_expr)(const Expr* x, const Expr& y, const Expr* d);
+  Series (*of_series)(const Series* x, const Series& y, const Series* d);
+};
+
+struct OpRow {
+  OpKind kind;
+  int arity;
+  double (*value)(double a, double b, double c);
+  Tangent tangent;
+  Bounds (*interval)(Op op, const Bounds* x);  ///< null where ranges are not carried through it
+  std::string_view c_name;                     ///< of a function; empty where C has an operator
+  std::string_view c_definition;               ///< empty where libm has it
+};
+
+extern const std::array<OpRow, static_cast<std::size_t>(Op::count)> operation_table;
+
+[[nodiscard]] inline const OpRow& row_of(Op op) { return operation_table[static_cast<std::size_t>(op)]; }
+
+[[nodiscard]] inline bool is_switching(Op op) {
+  return row_of(op).kind == OpKind::corner || row_of(op).kind == OpKind::jump;
+}
 [[nodiscard]] constexpr bool is_linear(Op op) { return op == Op::sum || op == Op::divide_by; }
+
+/// An operation of up to three numbers. NaN passes through comparisons, so that no branch hides it.
+[[nodiscard]] inline double compute(Op op, double a, double b = 0, double c = 0) { return row_of(op).value(a, b, c); }
 
 /// Draw `number` of the standard normal sequence `seed`; both are whole and below 2^53. Only correctly rounded
 /// arithmetic is used, so the sequence is the same on every platform.
 [[nodiscard]] double gaussian(double seed, double number);
-
-/// An operation of up to three numbers. NaN passes through comparisons, so that no branch hides it.
-[[nodiscard, gnu::always_inline]] inline double compute(Op op, double a, double b = 0, double c = 0) {
-  const auto verdict = [&](bool holds) { return std::isunordered(a, b) ? a + b : static_cast<double>(holds); };
-  switch (op) {
-    case Op::multiply: return a * b;
-    case Op::multiply_add: return a * b + c;
-    case Op::divide: return a / b;
-    case Op::power: return std::pow(a, b);
-    case Op::atan2: return std::atan2(a, b);
-    case Op::sin: return std::sin(a);
-    case Op::cos: return std::cos(a);
-    case Op::tan: return std::tan(a);
-    case Op::asin: return std::asin(a);
-    case Op::acos: return std::acos(a);
-    case Op::atan: return std::atan(a);
-    case Op::sinh: return std::sinh(a);
-    case Op::cosh: return std::cosh(a);
-    case Op::tanh: return std::tanh(a);
-    case Op::exp: return std::exp(a);
-    case Op::log: return std::log(a);
-    case Op::log10: return std::log10(a);
-    case Op::sqrt: return std::sqrt(a);
-    case Op::abs: return std::abs(a);
-    case Op::sign: return a > 0 ? 1 : (a < 0 ? -1 : a);
-    case Op::floor: return std::floor(a);
-    case Op::ceil: return std::ceil(a);
-    case Op::round: return std::round(a);
-    case Op::mod: {
-      const double rest = std::fmod(a, b);
-      return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
-    }
-    case Op::min: return b < a || std::isnan(b) ? b : a;
-    case Op::max: return b > a || std::isnan(b) ? b : a;
-    case Op::less: return verdict(a < b);
-    case Op::less_equal: return verdict(a <= b);
-    case Op::equal: return verdict(a == b);
-    case Op::select: return std::isnan(a) ? a : (a != 0 ? b : c);
-    case Op::gaussian: return gaussian(a, b);
-    default: return NAN;
-  }
-}
 
 }  // namespace wellposed

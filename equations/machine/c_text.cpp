@@ -3,100 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <stdexcept>
 
+#include "../../core/invariant.hpp"
 #include "../../core/numbers.hpp"
 
 namespace wellposed {
 namespace {
 
 using CBinding = CExpression::Binding;
-
-/// An operation that C writes as a call. Those that libm lacks have a definition, the twin of that in `compute`.
-struct CFunction {
-  Op op;
-  std::string_view name;
-  int arguments = 1;
-  std::string_view definition = {};
-};
-
-constexpr std::string_view c_gaussian = R"(static uint64_t split_mix(uint64_t *state) {
-  uint64_t z = *state += UINT64_C(0x9E3779B97F4A7C15);
-  z = (z ^ (z >> 30)) * UINT64_C(0xBF58476D1CE4E5B9);
-  z = (z ^ (z >> 27)) * UINT64_C(0x94D049BB133111EB);
-  return z ^ (z >> 31);
-}
-
-/* The last digit of the C library's logarithm differs between platforms. */
-static double portable_log(double x) {
-  int exponent = 0;
-  const double mantissa = 2 * frexp(x, &exponent);
-  const double z = (mantissa - 1) / (mantissa + 1);
-  double series = 0;
-  for (int k = 35; k > 0; k -= 2) series = series * z * z + 1.0 / k;
-  return (exponent - 1) * 0.6931471805599453 + 2 * z * series;
-}
-
-/* One draw of a standard normal sequence: Marsaglia's polar method on SplitMix64. */
-static double gaussian(double seed, double number) {
-  uint64_t state = (uint64_t)(int64_t)seed;
-  const uint64_t first = split_mix(&state);
-  uint64_t second = first + (uint64_t)(int64_t)number;
-  state = split_mix(&second);
-  for (;;) {
-    const double u = (double)(split_mix(&state) >> 11) * 0x1p-52 - 1;
-    const double v = (double)(split_mix(&state) >> 11) * 0x1p-52 - 1;
-    const double s = u * u + v * v;
-    if (s > 0 && s < 1) return u * sqrt(2 * fabs(portable_log(s)) / s);
-  }
-})";
-
-constexpr std::string_view c_segment = R"(/* How many entries of a rising table are at most a. */
-static double segment(double a, const double *table, size_t size) {
-  size_t low = 0;
-  if (isnan(a)) return a;
-  while (low < size) {
-    const size_t middle = low + (size - low) / 2;
-    if (a < table[middle]) size = middle;
-    else low = middle + 1;
-  }
-  return (double)low;
-})";
-
-constexpr std::string_view c_element = R"(/* The entry at an index, with the ends held. */
-static double element(double index, const double *table, size_t size) {
-  if (isnan(index)) return index;
-  return table[index <= 0 ? 0 : index >= (double)(size - 1) ? size - 1 : (size_t)index];
-})";
-
-constexpr std::string_view c_modulo = R"(/* The remainder with the sign of b. */
-static double modulo(double a, double b) {
-  const double rest = fmod(a, b);
-  return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
-})";
-
-// clang-format off
-constexpr auto c_functions = std::to_array<CFunction>({
-    {Op::power, "pow", 2}, {Op::atan2, "atan2", 2},
-    {Op::sin, "sin"}, {Op::cos, "cos"}, {Op::tan, "tan"}, {Op::asin, "asin"}, {Op::acos, "acos"}, {Op::atan, "atan"},
-    {Op::sinh, "sinh"}, {Op::cosh, "cosh"}, {Op::tanh, "tanh"},
-    {Op::exp, "exp"}, {Op::log, "log"}, {Op::log10, "log10"}, {Op::sqrt, "sqrt"},
-    {Op::abs, "fabs"}, {Op::floor, "floor"}, {Op::ceil, "ceil"}, {Op::round, "round"},
-    {Op::sign, "sign", 1, "static double sign(double a) { return a > 0 ? 1 : a < 0 ? -1 : a; }"},
-    {Op::min, "minimum", 2, "static double minimum(double a, double b) { return b < a || isnan(b) ? b : a; }"},
-    {Op::max, "maximum", 2, "static double maximum(double a, double b) { return b > a || isnan(b) ? b : a; }"},
-    {Op::less, "less", 2, "static double less(double a, double b) { return isunordered(a, b) ? a + b : a < b; }"},
-    {Op::less_equal, "at_most", 2,
-     "static double at_most(double a, double b) { return isunordered(a, b) ? a + b : a <= b; }"},
-    {Op::equal, "equal", 2, "static double equal(double a, double b) { return isunordered(a, b) ? a + b : a == b; }"},
-    {Op::select, "choose", 3,
-     "static double choose(double test, double yes, double no) { return isnan(test) ? test : test != 0 ? yes : no; }"},
-    {Op::mod, "modulo", 2, c_modulo},
-    {Op::gaussian, "gaussian", 2, c_gaussian},
-    {Op::segment, "segment", 1, c_segment},
-    {Op::element, "element", 1, c_element},
-});
-// clang-format on
 
 std::string c_bound(const CExpression& part, CBinding least) {
   return part.binding < least ? "(" + part.text + ")" : part.text;
@@ -155,16 +69,16 @@ CExpression CText::expression(const Tape& tape, const Instruction& instruction, 
   if (op == Op::multiply_add) return offset_by(operand(c), c_product(operand(a), operand(b)));
   if (op == Op::dot) return offset_by(operand(c), c_dot(std::span(tape.terms).subspan(a, b), operand));
 
-  const auto* const function = std::ranges::find(c_functions, op, &CFunction::op);
-  if (function == c_functions.end()) throw std::logic_error("an instruction has no form in C");
+  const OpRow& row = row_of(op);
+  invariant(!row.c_name.empty(), "each instruction but a call has a form in C");
   used_.insert(op);
   std::string arguments = operand(a).text;
-  if (function->arguments > 1) arguments += ", " + operand(b).text;
-  if (function->arguments > 2) arguments += ", " + operand(c).text;
+  if (row.arity > 1) arguments += ", " + operand(b).text;
+  if (row.arity > 2) arguments += ", " + operand(c).text;
   if (op == Op::segment || op == Op::element) {
     arguments += fmt::format(", {}, {}", table(tape.tables[b]), tape.tables[b]->size());
   }
-  return {fmt::format("{}({})", function->name, arguments)};
+  return {fmt::format("{}({})", row.c_name, arguments)};
 }
 
 std::string CText::table(const Numbers& numbers) {
@@ -182,8 +96,8 @@ std::string CText::support() const {
     }
     text += "\n};\n";
   }
-  for (const CFunction& function : c_functions) {
-    if (used_.contains(function.op) && !function.definition.empty()) text += fmt::format("\n{}\n", function.definition);
+  for (const Op op : used_) {
+    if (!row_of(op).c_definition.empty()) text += fmt::format("\n{}\n", row_of(op).c_definition);
   }
   return text;
 }

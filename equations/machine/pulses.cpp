@@ -11,7 +11,7 @@ namespace {
 // These go from one level to another around an operand of 0.
 bool is_edge(Op op) { return op == Op::exp || op == Op::tanh || op == Op::atan; }
 bool is_flat_far_out(Op op) { return is_edge(op) || op == Op::cosh || op == Op::divide || op == Op::power; }
-bool has_own_scale(Op op) { return op >= Op::divide && can_enclose(op) && op != Op::select; }
+bool has_own_scale(Op op) { return row_of(op).kind == OpKind::smooth && can_enclose(op); }
 
 // How far an instruction is taken on its own scale. Far out, where it is flat or past any physical size, nothing
 // counts.

@@ -40,10 +40,11 @@ class Recorder {
   void choose_fused(std::span<const NodeId> order, std::span<const Expr> roots) {
     const std::vector<std::uint32_t> uses = count_uses(graph_, order, roots);
     for (const NodeId id : order) {
-      if (graph_[id].op != Op::sum) continue;
+      if (graph_[id].op != Op::sum || may_cancel(graph_, graph_[id].operands)) continue;
       for (const Term& term : graph_[id].operands) {
         const Operation& inner = graph_[term.node];
-        fused_[term.node] = inner.op == Op::sum && uses[term.node] == 1 && stage_of(inner) == stage_of(graph_[id]);
+        fused_[term.node] = inner.op == Op::sum && uses[term.node] == 1 && stage_of(inner) == stage_of(graph_[id]) &&
+                            !may_cancel(graph_, inner.operands);
       }
     }
   }

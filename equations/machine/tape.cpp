@@ -57,13 +57,15 @@ void Tape::load(std::vector<double>& slots) const {
 void Tape::interpret(const Tape* tape, double* slots, std::size_t begin, std::size_t end) {
   const Term* const pool = tape->terms.data();
   for (const Instruction& i : std::span(tape->code).subspan(begin, end - begin)) {
-    // The commonest come first: a well-predicted branch is cheaper than the jump of a switch.
+    // The commonest come first: a well-predicted branch is cheaper than a call through the table.
     if (i.op == Op::dot) {
       slots[i.out] = slots[i.c] + sparse_dot(pool + i.a, i.b, slots);
     } else if (i.op == Op::multiply_add) {
       slots[i.out] = slots[i.a] * slots[i.b] + slots[i.c];
     } else if (i.op == Op::multiply) {
       slots[i.out] = slots[i.a] * slots[i.b];
+    } else if (i.op == Op::divide) {
+      slots[i.out] = slots[i.a] / slots[i.b];
     } else if (i.op == Op::call) {
       run_call(tape->calls[i.a], slots, i.out);
     } else if (i.op == Op::segment || i.op == Op::element) {

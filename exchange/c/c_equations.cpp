@@ -19,11 +19,10 @@ bool tells_zeros_apart(const Graph& graph) {
 }
 
 // A number that the equations take as they would the mode. Of a mode of Thresholds::zero they use only the sign.
-Expr in_place_of_mode(const Switch& each, const Expr& argument) {
-  if (!each.is_located) return 0;
-  if (each.thresholds == Switch::Thresholds::zero) return argument;
-  if (each.thresholds == Switch::Thresholds::integers) return 2 * argument;
-  return 2 * (look_up(Op::segment, each.table, argument) - 1);
+Expr in_place_of_mode(const Switch& each, const Expr& guard) {
+  if (each.thresholds == Switch::Thresholds::zero) return guard;
+  if (each.thresholds == Switch::Thresholds::integers) return 2 * guard;
+  return 2 * (look_up(Op::segment, each.table, guard) - 1);
 }
 
 // Breaks a statement before a '+' or '-', or after a ','.
@@ -71,10 +70,11 @@ CEquations::CEquations(const Program& program, std::string switching_time)
   name(time, std::move(switching_time));
   Rewrite leaning = substitution(
       graph_, [&](const Expr& variable) { return variable.id() == equations_.time.id() ? time : variable; });
+  for (const Lean& lean : program.leans) modes_[lean.variable.id()] = 0;
   for (const Switch& each : program.switches) {
     graph_.origin = each.origin;
-    const Expr argument = leaning(without_modes_(each.argument));
-    modes_[each.mode.id()] = in_place_of_mode(each, argument);
+    const Expr guard = leaning(without_modes_(each.guard));
+    modes_[each.mode.id()] = in_place_of_mode(each, guard);
   }
 }
 

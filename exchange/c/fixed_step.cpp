@@ -55,7 +55,7 @@ std::optional<Diagnostic> doubt_about_switches(const Program& program) {
   const Equations& equations = *program.equations;
   std::set<std::uint32_t> origins;
   for (const Switch& each : program.switches) {
-    if (each.is_located && each.argument.uses(role_state)) origins.insert(each.origin);
+    if (each.guard.uses(role_state)) origins.insert(each.origin);
   }
   for (const Trigger& trigger : equations.triggers) {
     if (!equations.continuous.empty()) origins.insert(trigger.origin);

@@ -12,50 +12,42 @@ double time_in_window(double a, double b, std::size_t point) {
 
 }  // namespace
 
-CrossingSearch::CrossingSearch(Workspace& workspace, Events& events)
-    : workspace_(workspace),
-      events_(events),
-      count_(events.located()),
-      regions_(count_),
-      window_(1e-6 * workspace.settings.span()),
-      margins_(count_) {}
-
-void CrossingSearch::restart() {
-  trusted_ = 0;
-  for (std::size_t i = 0; i < count_; ++i) regions_[i] = events_.region(i);
-}
+CrossingSearch::CrossingSearch(Workspace& workspace)
+    : workspace_(workspace), watches_(workspace.state.watches), window_(workspace.state.steps.window) {}
 
 void CrossingSearch::read(double t, Reading& reading) {
-  reading.resize(2 * events_.sides.size());
-  workspace_.move_to(t, method_->at(t));
-  events_.read_guards(reading.data(), Changed::continuous);
+  reading.resize(watches_.size());
+  workspace_.move_to(workspace_.origin + t, method_->at(t));
+  workspace_.read_watched(reading.data());
+}
+
+// For a point that the run passes.
+void CrossingSearch::note_reach(const Reading& reading) {
+  for (std::size_t i = 0; i < watches_.size(); ++i) watches_[i].reach = std::max(watches_[i].reach, room(i, reading));
 }
 
 // The distance to the nearer end of the region; negative outside it. Turning into NaN, or back, is a crossing.
 double CrossingSearch::room(std::size_t index, const Reading& reading) const {
-  const auto [low, high] = regions_[index];
+  const double low = watches_[index].low;
+  const double high = watches_[index].high;
   const double value = reading[index];
   if (std::isnan(value) || std::isnan(low)) return std::isnan(value) == std::isnan(low) ? HUGE_VAL : -HUGE_VAL;
   return std::min(std::isinf(low) ? HUGE_VAL : value - low, std::isinf(high) ? HUGE_VAL : high - value);
 }
 
-double CrossingSearch::allowance(std::size_t index, const Reading& reading) const {
-  return events_.sides[index].slack + reading[events_.sides.size() + index];
-}
-
 // One that comes from well inside has crossed as soon as it is outside at all, or a row at that instant would miss it.
 bool CrossingSearch::leaves(std::size_t index, const Reading& left, const Reading& right) const {
-  const double allowed = allowance(index, right);
+  const double allowed = watches_[index].margin;
   return room(index, right) < (room(index, left) > 100 * allowed ? 0 : -allowed);
 }
 
 double CrossingSearch::negligible(std::size_t index, const Reading& reading) const {
-  return std::abs(100 * allowance(index, reading) + 1e-6 * room(index, reading) + workspace_.settings.atol);
+  return std::abs(100 * watches_[index].margin + 1e-6 * room(index, reading) + workspace_.settings.atol);
 }
 
-// Whether the fourth difference of each argument is small beside its range. No window mends one that overflows.
+// Whether the fourth difference of each value is small beside its range. No window mends one that overflows.
 bool CrossingSearch::is_resolved(const Window& window) const {
-  for (std::size_t i = 0; i < count_; ++i) {
+  for (std::size_t i = 0; i < watches_.size(); ++i) {
     const auto g = [&](std::size_t k) { return (*window[k])[i]; };
     const auto [least, most] = std::minmax({g(0), g(1), g(2), g(3), g(4)});
     const double fourth = std::abs(g(0) - 4 * g(1) + 6 * g(2) - 4 * g(3) + g(4));
@@ -68,7 +60,7 @@ bool CrossingSearch::is_resolved(const Window& window) const {
 bool CrossingSearch::is_aliased(const Window& window, double a, double b) {
   constexpr double s = std::numbers::phi;  // in gaps
   read(a + (b - a) * s / 4, trial_);
-  for (std::size_t i = 0; i < count_; ++i) {
+  for (std::size_t i = 0; i < watches_.size(); ++i) {
     const auto g = [&](std::size_t k) { return (*window[k])[i]; };
     const auto [least, most] = std::minmax({g(0), g(1), g(2), g(3), g(4)});
     const double quartic =
@@ -83,12 +75,12 @@ bool CrossingSearch::is_aliased(const Window& window, double a, double b) {
 bool CrossingSearch::may_hide_crossing(const Window& window, std::size_t gap) const {
   const Reading& left = *window[gap];
   const Reading& right = *window[gap + 1];
-  for (std::size_t i = 0; i < count_; ++i) {
+  for (std::size_t i = 0; i < watches_.size(); ++i) {
     const auto second = [&](std::size_t k) {
       return std::abs((*window[k - 1])[i] - 2 * (*window[k])[i] + (*window[k + 1])[i]);
     };
     const double bend = std::max({second(1), second(2), second(3)});
-    const double allowed = std::max(allowance(i, left), allowance(i, right));
+    const double allowed = watches_[i].margin;
     // A parabola would sag by bend/8, and be monotonic where it rises by more than bend/2; both are taken four times
     // over.
     const bool near = std::min(room(i, left), room(i, right)) + allowed < bend / 2;
@@ -107,7 +99,7 @@ CrossingSearch::Window CrossingSearch::read_window(double a, double b, const Rea
 
 std::optional<double> CrossingSearch::search(const Window& window, double a, double b, std::size_t depth) {
   constexpr std::size_t deepest = 26;
-  const bool divisible = depth < deepest && b - a > 64 * workspace_.settings.resolution(b);
+  const bool divisible = depth < deepest && b - a > 64 * resolution(b);
   for (std::size_t gap = 0; gap < 4; ++gap) {
     const Reading& left = *window[gap];
     const Reading& right = *window[gap + 1];
@@ -117,28 +109,32 @@ std::optional<double> CrossingSearch::search(const Window& window, double a, dou
       if (const auto found = search(read_window(from, to, left, right, depth + 1), from, to, depth + 1)) return found;
       continue;
     }
-    for (std::size_t i = 0; i < count_; ++i) {
+    for (std::size_t i = 0; i < watches_.size(); ++i) {
       if (leaves(i, left, right)) return locate(from, to, left, right);
     }
+    note_reach(right);
   }
   return std::nullopt;
 }
 
-// The secant of whichever switch would cross first, with a bisection whenever that fails to halve the bracket.
+// The secant of whichever watch would cross first, with a bisection whenever that fails to halve the bracket.
 double CrossingSearch::locate(double a, double b, const Reading& at_a, const Reading& at_b) {
   low_ = at_a;
   high_ = at_b;
-  // One that comes from inside is found at its threshold, and any other where its allowance ends.
-  for (std::size_t i = 0; i < count_; ++i) {
+  margins_.resize(watches_.size());
+  bool timed = false;
+  // One that comes from inside is found at its threshold, and any other where its margin ends.
+  for (std::size_t i = 0; i < watches_.size(); ++i) {
+    timed |= watches_[i].timed && leaves(i, low_, high_);
     const bool from_inside = leaves(i, low_, high_) && room(i, low_) >= 0;
-    margins_[i] = from_inside ? 0 : std::max(allowance(i, high_), leaves(i, low_, high_) ? 0 : -room(i, low_));
+    margins_[i] = from_inside ? 0 : std::max(watches_[i].margin, leaves(i, low_, high_) ? 0 : -room(i, low_));
   }
   const auto is_past = [&](std::size_t i, const Reading& reading) { return room(i, reading) + margins_[i] < 0; };
-  const double least = std::max(0x1p-52 * std::max(std::abs(a), std::abs(b)), 1e-20 * (b - a));
+  const double least = std::max(0x1p-52 * std::max(b, timed ? std::abs(workspace_.origin + b) : 0), 1e-20 * (b - a));
   double earlier_width = HUGE_VAL;
   for (int round = 0; b - a > least && round < 300; ++round) {
     double secant = 1;
-    for (std::size_t i = 0; i < count_; ++i) {
+    for (std::size_t i = 0; i < watches_.size(); ++i) {
       const double before = room(i, low_) + margins_[i];
       if (is_past(i, high_)) secant = std::min(secant, before / (room(i, low_) - room(i, high_)));
     }
@@ -149,23 +145,24 @@ double CrossingSearch::locate(double a, double b, const Reading& at_a, const Rea
     if (t <= a || t >= b) break;
     read(t, trial_);
     bool past = false;
-    for (std::size_t i = 0; i < count_; ++i) past = past || is_past(i, trial_);
+    for (std::size_t i = 0; i < watches_.size(); ++i) past = past || is_past(i, trial_);
     (past ? b : a) = t;
     (past ? high_ : low_).swap(trial_);
   }
-  for (std::size_t i = 0; i < count_; ++i) {
-    if (is_past(i, high_)) events_.sides[i].crossed = high_[i] > regions_[i].second ? 1 : -1;
+  for (std::size_t i = 0; i < watches_.size(); ++i) {
+    if (is_past(i, high_)) watches_[i].end = Watch::End::crossed;
   }
   return b;
 }
 
 std::optional<double> CrossingSearch::find(Method& method) {
-  if (count_ == 0) return std::nullopt;
+  if (watches_.empty()) return std::nullopt;
   method_ = &method;
   const RunSettings& settings = workspace_.settings;
   read(method.from(), first_);
+  note_reach(first_);
   for (double a = method.from(); a < method.to();) {
-    const double narrowest = std::max(1e-8 * settings.span(), 64 * settings.resolution(a));
+    const double narrowest = std::max(1e-8 * settings.span(), 64 * resolution(a));
     window_ = std::max(window_, narrowest);
     const double b = a + 1.1 * window_ >= method.to() ? method.to() : a + window_;
     read(b, last_);

@@ -32,12 +32,14 @@ class ExactFlow final : public Flow {
         settings_(workspace.settings),
         rows_(rows),
         form_(form),
-        propagator_(form.M.toDense(), usual_lengths(workspace)),
+        propagator_(workspace.state.propagator
+                        ? *workspace.state.propagator
+                        : workspace.state.propagator.emplace(form.M.toDense(), usual_lengths(workspace))),
         states_(std::ssize(workspace.states())),
         longest_(longest_hop(workspace, form)),
         in_bulk_(form.has_outputs && longest_ == HUGE_VAL),
         z_(form.M.rows()) {
-    workspace.load(form.drivers);
+    load_tape(form.drivers, workspace.slots);
     workspace.statistics.solver = Solver::exact;
   }
 
@@ -48,6 +50,7 @@ class ExactFlow final : public Flow {
     const double last_row = limit - settings_.resolution(limit);
     while (rows_.next_time() < last_row) {
       move_to(rows_.next_time());
+      if (!workspace_.may_go_on(t_)) return;
       const bool many = in_bulk_ && t_ + fewest_in_bulk * settings_.interval < limit;
       if (!many || !add_rows_in_bulk(rows_.count_before(limit))) rows_.add_next();
     }
@@ -171,7 +174,7 @@ class ExactFlow final : public Flow {
   const RunSettings& settings_;
   RowBuffer& rows_;
   ClosedForm form_;
-  Propagator propagator_;
+  Propagator& propagator_;
   Index states_;
   double longest_;
   bool in_bulk_;  // whether rows may come by `add_rows_in_bulk`

@@ -10,8 +10,9 @@ class Flow {
  public:
   virtual ~Flow() = default;
 
-  /// Takes the workspace from where it is to `limit`, or to the first crossing before that, and adds the rows on the
-  /// way. A row at the instant where it ends is not yet added. Throws ComputationFailed.
+  /// Takes the workspace from where it is to `limit`, or to the first crossing before that or to where the run is
+  /// cancelled, and adds the rows on the way. A row at the instant where it ends is not yet added. Throws
+  /// ComputationFailed.
   virtual void advance(double limit) = 0;
 };
 

@@ -63,7 +63,15 @@ const History::Piece& History::Line::piece_at(double t, bool past_marks) const {
   return after == pieces.begin() ? *after : *(after - 1);
 }
 
-History::History(const Program& program, const RunSettings& settings) : settings_(settings) {
+std::pair<double, double> History::Line::scales_at(double t) const {
+  const Piece& piece = piece_at(t - delay, false);
+  double swing = 0;
+  for (std::size_t k = 1; k < points; ++k) swing += std::abs(piece.chebyshev[k]);
+  const double size = std::abs(piece.chebyshev[0]) + swing;
+  return {size, swing == 0 ? 0 : 2 * size / (piece.to - piece.from)};
+}
+
+History::History(const Program& program, const RunSettings& settings) : settings_(&settings) {
   for (const DelayLine& delay : program.equations->delays) {
     lines_.emplace_back(delay.time, program.layout[delay.value], program.layout[delay.slope]);
     shortest_ = std::min(shortest_, delay.time);
@@ -73,7 +81,7 @@ History::History(const Program& program, const RunSettings& settings) : settings
 
 void History::begin(const double* slots) {
   for (Line& line : lines_) {
-    append_to_ring(line.pieces, {settings_.start - line.delay, settings_.start, {slots[line.value]}});
+    append_to_ring(line.pieces, {settings_->start - line.delay, settings_->start, {slots[line.value]}});
   }
 }
 
@@ -98,7 +106,7 @@ double History::fit(double from, double to, const Sampler& sampler, int depth) {
       size = std::max(size, std::abs(values[j]));
     }
     const Piece& piece = fitted_.emplace_back(Piece::through(from, to, values));
-    const double rounding = std::abs(piece.chebyshev[1]) * 8 * settings_.resolution(to) / (to - from);
+    const double rounding = std::abs(piece.chebyshev[1]) * 8 * settings_->resolution(to) / (to - from);
     const double allowed = tolerance(size) + rounding + (depth > 12 ? 1e-10 * (1 + size) : 0);
     accurate = accurate && std::abs(piece.chebyshev[points - 2]) + std::abs(piece.chebyshev[points - 1]) <= allowed;
     for (std::size_t j = 0; j < points && lines_[i].delay < reach_; ++j) {
@@ -106,15 +114,16 @@ double History::fit(double from, double to, const Sampler& sampler, int depth) {
       change = std::max(change, std::abs(values[j] - as_read) / (4 * allowed));
     }
   }
-  if (accurate || depth == 40 || to - from < 64 * settings_.resolution(to)) return change;
+  if (accurate || depth == 40 || to - from < 64 * settings_->resolution(to)) return change;
   fitted_.resize(first);
   change = fit(from, (from + to) / 2, sampler, depth + 1);
   return std::max(change, fit((from + to) / 2, to, sampler, depth + 1));
 }
 
 double History::record(double from, double to, const Sampler& sampler) {
+  if (to <= from) return 0;  // within the rounding of time
   fitted_.clear();
-  reach_ = to - from - settings_.resolution(to);
+  reach_ = to - from - settings_->resolution(to);
   const double change = fit(from, to, sampler, 0);
   forget_from(from);
   for (std::size_t k = 0; k < fitted_.size(); ++k) append_to_ring(lines_[k % lines_.size()].pieces, fitted_[k]);
@@ -149,11 +158,12 @@ double History::next_arrival() const {
   return next;
 }
 
-void History::arrive(double t) {
+void History::arrive(double t, const std::function<void(Slot)>& arrived) {
   arrived_order_.reset();
   for (Line& line : lines_) {
     for (; !line.marks.empty() && line.marks.front().arrival <= t; line.marks.pop_front()) {
       const Mark& mark = line.marks.front();
+      arrived(line.value);
       arrived_order_ = std::min(mark.order, arrived_order_.value_or(mark.order));
       while (line.pieces.size() > 1 && line.pieces.front().from < mark.time) line.pieces.pop_front();
     }

@@ -34,12 +34,11 @@ class History {
 
   /// The next time at which a jump or a corner leaves a delay.
   [[nodiscard]] double next_arrival() const;
-  /// Lets those up to `t` arrive.
-  void arrive(double t);
+  /// Lets those up to `t` arrive, and tells `arrived` the slot of each delay that they leave.
+  void arrive(double t, const std::function<void(Slot)>& arrived);
   /// Notes an instant. `before` and `after` hold each input, then each slope; `before` is empty at the start.
   void mark(double t, std::span<const double> before, std::span<const double> after);
 
- private:
   static constexpr std::size_t points = 8;
 
   struct Piece {
@@ -69,12 +68,19 @@ class History {
     boost::circular_buffer<Mark> marks;  ///< those under way
 
     [[nodiscard]] const Piece& piece_at(double t, bool past_marks) const;
+    /// The size of the terms of the value at `t`, and of the slope; the second is 0 where the value is constant.
+    [[nodiscard]] std::pair<double, double> scales_at(double t) const;
   };
 
-  [[nodiscard]] double tolerance(double size) const { return settings_.atol + std::max(settings_.rtol, 1e-13) * size; }
+  [[nodiscard]] const std::vector<Line>& lines() const { return lines_; }
+
+ private:
+  [[nodiscard]] double tolerance(double size) const {
+    return settings_->atol + std::max(settings_->rtol, 1e-13) * size;
+  }
   double fit(double from, double to, const Sampler& sampler, int depth);
 
-  const RunSettings& settings_;
+  const RunSettings* settings_;
   std::vector<Line> lines_;
   double shortest_ = HUGE_VAL;
   double reach_ = 0;                  // of the stretch being recorded

@@ -20,7 +20,7 @@ Diagnostic jump_of_loop(const Origin& loop, double after, double before) {
 
 }  // namespace
 
-LoopWatch::LoopWatch(const Program& program, std::vector<double>& slots) : program_(program), slots_(slots) {
+LoopWatch::LoopWatch(const Program& program) {
   std::set<Slot> seen;
   for (const Tape* tape : program.tapes()) {
     for (std::size_t k = 0; k < tape->code.size() && !tape->calls.empty(); ++k) {
@@ -32,22 +32,22 @@ LoopWatch::LoopWatch(const Program& program, std::vector<double>& slots) : progr
   }
 }
 
-void LoopWatch::follow(Warnings& warnings) {
-  const double t = slots_[time_slot];
-  program_.loop_solutions.run(slots_.data());
+void LoopWatch::follow(const Program& program, double* slots, Warnings& warnings) {
+  const double t = slots[time_slot];
+  program.loop_solutions.run(slots);
   for (Watched& loop : loops_) {
     // While the start settles, there is no solution yet that the run has come by.
-    const bool jumped = std::exchange(slots_[loop.scratch + loop_has_jumped], 0) != 0;
+    const bool jumped = std::exchange(slots[loop.scratch + loop_has_jumped], 0) != 0;
     if (jumped && followed_at_ && !std::exchange(loop.warned, true)) {
-      warnings.push_back(jump_of_loop(program_.equations->origins[loop.origin], *followed_at_, t));
+      warnings.push_back(jump_of_loop(program.equations->origins[loop.origin], *followed_at_, t));
     }
-    std::copy_n(slots_.begin() + loop.scratch, loop.anchor.size(), loop.anchor.begin());
+    std::copy_n(slots + loop.scratch, loop.anchor.size(), loop.anchor.begin());
   }
   followed_at_ = t;
 }
 
-void LoopWatch::rewind() {
-  for (const Watched& loop : loops_) std::ranges::copy(loop.anchor, slots_.begin() + loop.scratch);
+void LoopWatch::rewind(double* slots) const {
+  for (const Watched& loop : loops_) std::ranges::copy(loop.anchor, slots + loop.scratch);
 }
 
 }  // namespace wellposed

@@ -7,16 +7,15 @@ namespace wellposed {
 
 class LoopWatch {
  public:
-  /// `slots` are those of the run.
-  LoopWatch(const Program& program, std::vector<double>& slots);
+  explicit LoopWatch(const Program& program);
 
   [[nodiscard]] bool empty() const { return loops_.empty(); }
 
   /// Solves the loops at the point that the slots hold, which the run has really reached. Warns, once for each loop,
   /// if it has jumped to another solution since the last call.
-  void follow(Warnings& warnings);
+  void follow(const Program& program, double* slots, Warnings& warnings);
   /// Forgets the solutions since then. A loop would otherwise take the one that a trial step found in the future.
-  void rewind();
+  void rewind(double* slots) const;
 
  private:
   struct Watched {
@@ -26,8 +25,6 @@ class LoopWatch {
     bool warned = false;
   };
 
-  const Program& program_;
-  std::vector<double>& slots_;
   std::vector<Watched> loops_;
   std::optional<double> followed_at_;
 };

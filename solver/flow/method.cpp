@@ -70,7 +70,7 @@ void AdaptiveMethod::collapse(double h) {
   workspace_.derivatives(t0_, x0_.data(), error_.data());
   attempt(h);
   workspace_.strict = false;
-  workspace_.move_to(t1_, x1_.data());
+  workspace_.move_to(workspace_.origin + t1_, x1_.data());
   workspace_.require_finite_states();
   std::size_t worst = 0;
   for (std::size_t i = 0; i < x0_.size(); ++i) {
@@ -80,8 +80,8 @@ void AdaptiveMethod::collapse(double h) {
   const Origin& origin = workspace_.equations.origin_of(state.variable);
   t1_ = t0_;
   x1_ = x0_;
-  throw StepCollapsed(fmt::format("{}: the step collapses at t = {:.10g}, where {} is {:.6g}", origin.name, t0_,
-                                  state.name, x0_[worst]),
+  throw StepCollapsed(fmt::format("{}: the step collapses at t = {:.10g}, where {} is {:.6g}", origin.name,
+                                  workspace_.origin + t0_, state.name, x0_[worst]),
                       origin.where, "the solution may diverge here; if it is only fast, try the solver stiff");
 }
 

@@ -1,4 +1,5 @@
-// One way of stepping the continuous states, with all modes fixed.
+// One way of stepping the continuous states, with all modes fixed. Its time counts from the last instant, so that a
+// fast transient is followed as well late in a run as at its start.
 #pragma once
 
 #include "../workspace.hpp"
@@ -12,7 +13,7 @@ struct StepCollapsed : ComputationFailed {
 
 class Method {
  public:
-  explicit Method(Workspace& workspace) : workspace_(workspace) {}
+  explicit Method(Workspace& workspace) : workspace_(workspace), proposal_(workspace.state.steps.proposal) {}
   Method(const Method&) = delete;
   Method& operator=(const Method&) = delete;
   virtual ~Method() = default;
@@ -42,7 +43,8 @@ class Method {
   }
 
   Workspace& workspace_;
-  double t0_ = 0, t1_ = 0, proposal_ = 0;
+  double& proposal_;
+  double t0_ = 0, t1_ = 0;
   States x0_, x1_;
   bool restarted_ = true;
 

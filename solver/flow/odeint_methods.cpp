@@ -52,19 +52,21 @@ class BulirschStoer final : public Method {
  public:
   explicit BulirschStoer(Workspace& workspace)
       : Method(workspace),
-        stepper_(workspace.settings.atol, workspace.settings.rtol, 1, 0, 0, true),
+        fresh_(workspace.settings.atol, workspace.settings.rtol, 1, 0, 0, true),
+        stepper_(fresh_),
         reserve_(workspace) {}
 
   void step(double limit) override {
     move_on();
     if (proposal_ == 0) proposal_ = 1e-6 * workspace_.settings.span();
+    // The order that it has learnt is not in the state of a run, so it is learnt again after each instant.
+    if (std::exchange(restarted_, false)) stepper_ = fresh_;
     in_reserve_ = !try_own_step(limit);
     if (!in_reserve_) return;
     reserve_.restart(t0_, x0_);
     reserve_.step(limit);
     t1_ = reserve_.to();
     std::copy_n(reserve_.at(t1_), x1_.size(), x1_.begin());
-    proposal_ = reserve_.proposal();
   }
 
  private:
@@ -97,7 +99,7 @@ class BulirschStoer final : public Method {
     }
   }
 
-  odeint::bulirsch_stoer_dense_out<States> stepper_;
+  odeint::bulirsch_stoer_dense_out<States> fresh_, stepper_;
   odeint::runge_kutta4<States> near_start_;
   Dopri5 reserve_;
   bool in_reserve_ = false;
@@ -114,13 +116,19 @@ class OnGrid final : public Method {
   void step(double limit) override {
     const RunSettings& settings = workspace_.settings;
     move_on();
-    t1_ = grid_[grid_.count_before(t0_ + std::max(settings.resolution(t0_), 1e-9 * settings.step))];
-    if (t1_ >= limit - settings.resolution(limit)) t1_ = limit;
+    const double now = workspace_.origin + t0_;
+    t1_ = grid_[grid_.count_before(now + std::max(settings.resolution(now), 1e-9 * settings.step))] - workspace_.origin;
+    if (t1_ >= limit - settings.resolution(workspace_.origin + limit)) t1_ = limit;
     interpolate(t1_, x1_);
+    // The equations may end at a threshold, which only shorter steps can reach.
+    while (!Workspace::all_finite(x1_.data(), x1_.size()) && !workspace_.program.switches.empty() &&
+           t1_ - t0_ > 1e-12 * settings.step + settings.resolution(now)) {
+      interpolate(t1_ = (t0_ + t1_) / 2, x1_);
+    }
     if (Workspace::all_finite(x1_.data(), x1_.size())) return;
     workspace_.strict = true;
     interpolate(t1_, x1_);
-    workspace_.move_to(t1_, x1_.data());
+    workspace_.move_to(workspace_.origin + t1_, x1_.data());
     workspace_.require_finite_states();
   }
 

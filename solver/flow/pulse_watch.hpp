@@ -13,7 +13,8 @@ class PulseWatch {
 
   /// At the workspace's point, after an instant or a step that was taken back.
   void restart();
-  /// The latest end for the method's next step toward `end`, by what is known in advance.
+  /// The latest end for the method's next step toward `end`, by what is known in advance. Times count as the method's
+  /// do.
   [[nodiscard]] double limit(const Method& method, double end);
   /// Where the method's last step has to end instead, if the states passed a pulse too quickly in it.
   [[nodiscard]] std::optional<double> earlier_end(Method& method) {
@@ -33,10 +34,9 @@ class PulseWatch {
   const RunSettings& settings_;
   bool is_fixed_step_;
   double longest_;
-  Lookahead lookahead_;
+  Lookahead& lookahead_;
   PulseGauge gauge_;
   std::vector<double> leaves_from_, leaves_to_;  // of the pulses in motion, at both ends of a step
-  bool warned_ = false;
 };
 
 }  // namespace wellposed

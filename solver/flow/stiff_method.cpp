@@ -37,15 +37,15 @@ class StiffSystem {
  public:
   explicit StiffSystem(Workspace& workspace)
       : workspace_(workspace), exact_(workspace.program), n_(std::ssize(workspace.states())) {
-    workspace.load(exact_.tape);
+    load_tape(exact_.tape, workspace.slots);
   }
 
   void operator()(const States& x, States& dxdt, double t) { workspace_.derivatives(t, x.data(), dxdt.data()); }
 
   void linearize(const States& x, double t, States& dfdt) {
     entries_.clear();
-    if (!workspace_.sliding.empty()) return linearize_by_differences(x, t, dfdt);
-    workspace_.move_to(t, x.data());
+    if (workspace_.slides()) return linearize_by_differences(x, t, dfdt);
+    workspace_.move_to(workspace_.origin + t, x.data());
     exact_.tape.run(workspace_.slots.data());
     // An infinite slope, as that of sqrt at 0, is left to the error control.
     const auto result = [&](std::size_t k) {
@@ -67,8 +67,8 @@ class StiffSystem {
     sparse_.resize(n_, n_);
     sparse_.setFromTriplets(entries_.begin(), entries_.end());
     entries_.resize(entries_.size() - n_);
-    if (!analysed_ || !workspace_.sliding.empty()) lu_.analyzePattern(sparse_);
-    analysed_ = workspace_.sliding.empty();
+    if (!analysed_ || workspace_.slides()) lu_.analyzePattern(sparse_);
+    analysed_ = !workspace_.slides();
     lu_.factorize(sparse_);
   }
 
@@ -107,7 +107,7 @@ class StiffSystem {
         if (dfdt[i] != 0) entries_.emplace_back(i, j, -dfdt[i]);
       }
     }
-    difference(t, 1e-8 * (std::abs(t) + settings.span()));
+    difference(t, 1e-8 * (std::abs(workspace_.origin + t) + settings.span()));
   }
 
   Workspace& workspace_;
@@ -131,7 +131,7 @@ class StiffMethod final : public AdaptiveMethod {
   void attempt(double h) override {
     stepper_.try_length(system_, h, x1_, error_);
     // What happens within the rounding of time has no row to show it.
-    if (h > 1e3 * time_resolution(t0_)) stepper_.add_dense_error(system_, error_);
+    if (h > 1e3 * time_resolution(workspace_.origin + t0_)) stepper_.add_dense_error(system_, error_);
   }
   void interpolate(double t, States& x) override { stepper_.calc_state(t, x); }
 

@@ -2,12 +2,14 @@
 
 namespace wellposed {
 
-StiffnessReview::StiffnessReview(Workspace& workspace) : workspace_(workspace) { restart(); }
+StiffnessReview::StiffnessReview(Workspace& workspace) : workspace_(workspace), control_(workspace.state.steps) {
+  if (!workspace.state.started) restart();
+}
 
 void StiffnessReview::restart() {
   const bool reviewed = workspace_.settings.solver == Solver::automatic && !workspace_.states().empty();
-  next_review_ = reviewed ? workspace_.statistics.steps + 100 : INT64_MAX;
-  votes_ = 0;
+  control_.next_stiffness_review = reviewed ? workspace_.statistics.steps + 100 : INT64_MAX;
+  control_.votes_for_change = 0;
 }
 
 // An explicit step near the limit of stability is held back by a mode that has long decayed. A stiff step well inside
@@ -15,19 +17,19 @@ void StiffnessReview::restart() {
 bool StiffnessReview::calls_for_change(const Method& method, bool is_stiff) {
   const RunSettings& settings = workspace_.settings;
   const double h = method.proposal();
-  const double reach = h * fastest_rate();
+  const double reach = h * fastest_rate(workspace_.time() - workspace_.origin);
   const double reach_for_accuracy = std::clamp(10 * std::pow(settings.rtol, 0.2), 0.8, 2.5);
   const bool long_run = (settings.stop - workspace_.time()) / h > 2000 || workspace_.time() > settings.stop;
   const bool cut_short = method.to() - method.from() <= h / 5;
   const bool change = is_stiff ? reach < 0.05 : reach > reach_for_accuracy && long_run && !cut_short;
-  votes_ = change ? votes_ + 1 : 0;
-  next_review_ = workspace_.statistics.steps + (change && !is_stiff ? 15 : 150);
-  return votes_ == 3;
+  control_.votes_for_change = change ? control_.votes_for_change + 1 : 0;
+  control_.next_stiffness_review = workspace_.statistics.steps + (change && !is_stiff ? 15 : 150);
+  return control_.votes_for_change == 3;
 }
 
-double StiffnessReview::fastest_rate() {
+double StiffnessReview::fastest_rate(double t) {
   const Index n = std::ssize(workspace_.states());
-  const double t = workspace_.time();
+  const double now = workspace_.time();
   x_ = Vector::Map(workspace_.states().data(), n);
   scale_ = x_.cwiseAbs().array() + workspace_.settings.least_state_size();
   for (Vector* each : {&here_, &there_, &direction_}) each->resize(n);
@@ -46,7 +48,7 @@ double StiffnessReview::fastest_rate() {
     if (!(growth > 0 && std::isfinite(growth))) rate = 0;
     if (round >= rounds - averaged && rate > 0) rate *= std::pow(growth, 1.0 / averaged);
   }
-  workspace_.move_to(t, x_.data());
+  workspace_.move_to(now, x_.data());
   return rate;
 }
 

@@ -12,17 +12,17 @@ class StiffnessReview {
 
   /// After a change of method.
   void restart();
-  [[nodiscard]] bool is_due() const { return workspace_.statistics.steps >= next_review_; }
+  [[nodiscard]] bool is_due() const { return workspace_.statistics.steps >= control_.next_stiffness_review; }
   /// With the workspace at the end of the method's last step: whether the other kind of method would do better.
   [[nodiscard]] bool calls_for_change(const Method& method, bool is_stiff);
 
-  /// The size of the fastest eigenvalue at the workspace's point, roughly, by power iteration on differences.
-  [[nodiscard]] double fastest_rate();
+  /// The size of the fastest eigenvalue at the workspace's point, `t` after the last instant; roughly, by power
+  /// iteration on differences.
+  [[nodiscard]] double fastest_rate(double t);
 
  private:
   Workspace& workspace_;
-  std::int64_t next_review_ = 0;
-  int votes_ = 0;
+  StepControl& control_;
   Vector x_, scale_, here_, there_, direction_, moved_;
 };
 

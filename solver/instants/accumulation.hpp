@@ -1,4 +1,4 @@
-// Tells when events come so densely that a run cannot get past them.
+// Tells when crossings come so densely that a run cannot get past them one by one.
 #pragma once
 
 #include <utility>
@@ -9,27 +9,55 @@ namespace wellposed {
 
 class Accumulation {
  public:
-  explicit Accumulation(const RunSettings& settings) : settings_(settings), batch_start_(settings.start) {}
+  /// So many alike in a row are no coincidence.
+  static constexpr int in_a_row = 12;
 
-  /// Counts an event. They accumulate where a dozen in a row come within the rounding of time, or where more than 100
-  /// million would remain.
-  [[nodiscard]] bool with_event_at(double t) {
-    const double elapsed = t - settings_.start;
-    const double close = std::max(1e-10 * elapsed, 100 * settings_.resolution(t)) + 1e-18 * settings_.span();
-    close_in_a_row_ = t - std::exchange(last_, t) <= close ? close_in_a_row_ + 1 : 0;
-    if (close_in_a_row_ >= 12) return true;
+  /// How far a guard moves from its threshold between two landings.
+  struct Swing {
+    double reach = 0;  ///< since the last one
+    int small = 0;     ///< landings in a row after a swing within the tolerance
+    int lost = 0;      ///< and within rounding
+
+    void land(double tolerance, double rounding) {
+      small = reach <= tolerance ? small + 1 : 0;
+      lost = reach <= rounding ? lost + 1 : 0;
+      reach = 0;
+    }
+  };
+
+  enum class Verdict {
+    passable,
+    zeno,      ///< the gaps are lost in the rounding of time, or the swings in that of a guard
+    too_many,  ///< more than 100 million would remain
+  };
+
+  Accumulation(const RunSettings& settings, std::size_t switches) : swings(switches), batch_start_(settings.start) {}
+
+  std::vector<Swing> swings;  ///< of each switch
+
+  /// Counts a crossing, at which a mode changed or an event fired if it `acted`.
+  [[nodiscard]] Verdict with_crossing_at(const RunSettings& settings, double t, bool acted) {
+    const double elapsed = t - settings.start;
+    if (acted) {
+      const double close = std::max(1e-10 * elapsed, 100 * settings.resolution(t)) + 1e-18 * settings.span();
+      close_ = t - std::exchange(last_, t) <= close ? close_ + 1 : 0;
+    }
+    if (close_ >= in_a_row || std::ranges::any_of(swings, [](const Swing& swing) { return swing.lost >= in_a_row; })) {
+      close_ = 0;
+      std::ranges::fill(swings, Swing());
+      return Verdict::zeno;
+    }
     constexpr int batch = 2000;
-    if (++in_batch_ < batch) return false;
+    if (++in_batch_ < batch) return Verdict::passable;
     in_batch_ = 0;
     const double gap = (t - std::exchange(batch_start_, t)) / batch;
-    return gap < 1e-6 * elapsed && gap < 1e-8 * (settings_.stop - t);
+    return gap < 1e-6 * elapsed && gap < 1e-8 * (settings.stop - t) ? Verdict::too_many : Verdict::passable;
   }
 
  private:
-  const RunSettings& settings_;
   double last_ = -HUGE_VAL;
   double batch_start_;
-  int close_in_a_row_ = 0;
+  int close_ = 0;
   int in_batch_ = 0;
 };
 

@@ -3,8 +3,11 @@
 namespace wellposed {
 
 Calendar::Calendar(const Program& program, const RunSettings& settings, double* slots) {
+  const auto all = std::make_shared<std::vector<Instants>>();
+  all->reserve(program.equations->schedules.size());
+  instants_ = all;
   for (const Schedule& schedule : program.equations->schedules) {
-    const Instants& instants = instants_.emplace_back(schedule, settings.start);
+    const Instants& instants = all->emplace_back(schedule, settings.start);
     const std::int64_t count = instants.count_before(settings.start - settings.resolution(settings.start));
     entries_.push_back({instants[count], count, &instants, program.layout[schedule.count]});
     slots[entries_.back().count_slot] = static_cast<double>(count);

@@ -57,7 +57,7 @@ class Calendar {
 
   static bool later(const Entry& a, const Entry& b) { return a.next > b.next; }
 
-  std::deque<Instants> instants_;
+  std::shared_ptr<const std::vector<Instants>> instants_;
   std::vector<Entry> entries_;  // a heap
   std::vector<Slot> dues_;
 };

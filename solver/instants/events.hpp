@@ -1,8 +1,7 @@
-// What happens to switches, triggers and memories at an instant.
+// The event iteration: at an instant, triggers fire, memories are renewed and modes are chosen, until all agree.
 #pragma once
 
-#include "../workspace.hpp"
-#include "accumulation.hpp"
+#include "mode_choice.hpp"
 
 namespace wellposed {
 
@@ -10,69 +9,42 @@ class Events {
  public:
   explicit Events(Workspace& workspace);
 
-  /// Whether the model has none of the three.
-  [[nodiscard]] bool idle() const { return idle_; }
-
-  /// What the search for crossings and the settling know of a switch.
-  struct Side {
-    double slack = 0;         ///< how far past its threshold the argument may be without having crossed
-    int crossed = 0;          ///< +1 or -1 where the search has just found it leaving its region that way
-    int moves = 0;            ///< to a side of its threshold, at this instant
-    double on_arrival = NAN;  ///< the argument just before this instant
-  };
-  std::vector<Side> sides;
-  /// How many of the switches are located; those come first.
-  [[nodiscard]] std::size_t located() const { return located_; }
-
-  /// The argument of each switch (its weight, while it slides), then how much rounding each may hold.
-  void read_guards(double* out, Changed changed);
-  /// Between which values the guard of a switch may stay.
-  [[nodiscard]] std::pair<double, double> region(std::size_t index);
-
-  /// On arriving at an instant, before anything jumps.
+  /// At the end of a flow, before anything jumps.
   void arrive();
-  /// Gives each switch the mode of its value, or where `ahead` of a moment later. Fires nothing.
-  void follow(bool ahead);
-  /// Conditions that are true now do not fire for it.
-  void arm();
-  /// Fires triggers, renews memories and chooses modes until all agree. Tells whether a trigger stops the run.
-  /// Throws ComputationFailed where events accumulate or sliding is not defined.
-  bool settle();
+  /// The sampled blocks that are due tick, in the modes of a moment later.
+  void tick();
+  /// Throws ComputationFailed where events accumulate.
+  void iterate();
+
+  /// As Thresholds::block_flow.
+  [[nodiscard]] bool block_flow() { return has_switches_ && modes_.thresholds.block_flow(); }
 
  private:
-  void measure();
-  [[nodiscard]] double excess(std::size_t index);
-  [[nodiscard]] std::optional<double> threshold_under(std::size_t index) const;
-  void gather_surface(std::size_t index, double on);
-  void note_actor(std::uint32_t origin);
-  void take_side(double side);
-  [[nodiscard]] double rate_on_side(double side);
-  bool move_by_value();
-  bool move_by_direction(bool may_slide);
-  bool move(std::size_t index, double on, bool may_slide);
-  bool come_to_rest(std::size_t index, double on);
-  bool renew_sliding();
-  bool leave_sliding();
+  using Outcome = ModeChoice::Outcome;
+
+  [[nodiscard]] bool takes_plain_steps() const { return state_.plain_steps.left > 0; }
+  void follow_values();
+  void read_conditions();
   bool fire();
-  bool change_something();
-  void warn_of_unaveraged();
+  bool renew_memories();
+  Outcome agree();
+  [[nodiscard]] bool is_average_defined();
+  void warn_of_rest(std::size_t index);
+  void start_plain_steps(bool quietly);
+  [[nodiscard]] const Origin& actor() const;
 
   Workspace& workspace_;
-  const std::vector<Switch>& switches_;
-  std::size_t located_;
-  bool idle_;
-  std::vector<double> guards_, rates_, values_;
-  std::vector<char> was_true_, were_true_;
-  std::vector<bool> rested_;              // whether each spent the last stretch on its threshold
+  const Program& program_;
+  RunState& state_;
+  bool has_switches_;
+  bool ticks_read_modes_;
+  ModeChoice modes_;
   std::vector<std::size_t> first_value_;  // of each trigger, among the trigger values
-  bool stops_ = false;
-  bool fired_ = false;       // whether a trigger did at this instant
-  bool acted_ = false;       // whether a mode changed or a trigger fired at this instant
-  std::uint32_t actor_ = 0;  // the origin of the last that did
-  Surface surface_;          // the one that is being moved
-  std::vector<double> saved_modes_;
-  Accumulation accumulation_;
-  bool warned_ = false;
+  std::vector<double> values_, before_;
+  std::vector<char> were_true_;
+  std::vector<std::size_t> sets_true_;  // in how many sets of modes each condition is
+  std::optional<std::size_t> fired_;    // the last trigger that did at this instant
+  bool has_reset_ = false;              // whether one has moved a state
 };
 
 }  // namespace wellposed

@@ -130,6 +130,7 @@ void TickLoop::run(double end) {
     }
     if (routine_(slots, transition_.data(), next, static_cast<double>(count + 1)) == 0) break;
     t = next;
+    if (!workspace_.may_go_on(t)) end = t;
   }
   if (count == first) return;
   calendar_.skip_ticks(count - first);

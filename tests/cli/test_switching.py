@@ -175,12 +175,14 @@ class SharedSurfaces(Case):
             connections: [-2*sign(x - sin(t)) -> x, floor((x - sin(t))/7) -> y]
             """, {"y": lambda t: -t / 2 - sin(t) / 4})
 
-    def test_same_surface_by_another_formula_gets_a_warning(self) -> None:
-        result = self.attempt("run", """
+    def test_same_surface_by_another_formula(self) -> None:
+        diagram = """
             blocks: {x: {type: integrator}, cube: {type: function, outputs: {y: u^3 > 1}}, y: {type: integrator}}
-            connections: [1 - 4*(x > 1) -> x -> cube -> y]
-            """)
-        self.assertRegex(result.stderr, "warning: cube.y .* from t = 1, .* not averaged")
+            connections: [1 - 4*(x > 1) -> x -> cube, WIRE -> y]
+            simulation: {interval: 0.3}
+            """
+        self.follows(diagram.replace("WIRE", "0"), {"cube": lambda t: 0.25 * (t > 1)})
+        self.follows(diagram.replace("WIRE", "cube"), {"y": lambda t: 0.25 * max(t - 1, 0)})
 
 
 class Limits(Case):

@@ -1,0 +1,77 @@
+#include "expansion.hpp"
+
+#include "../graph/algebra.hpp"
+#include "../graph/opaque.hpp"
+
+namespace wellposed {
+namespace {
+
+// A call is taken to pass on the errors of its arguments at a gain of 1, and to have slopes from differences.
+void expand_call(const Tape::Call& call, Slot out, int order, Series* slots, double* plain) {
+  constexpr double error_of_differences = 1e-8;
+  const Opaque& function = *call.function;
+  const std::size_t n = call.arguments.size();
+  std::vector<double> point(n + function.outputs());
+  Series blank = zero_series(order);
+  for (std::size_t j = 0; j < n; ++j) {
+    const Series& x = slots[call.arguments[j]];
+    point[j] = x.value[0];
+    blank.error[0] = std::max(blank.error[0], x.error[0] + rounding_share * std::abs(x.value[0]));
+    blank.fresh |= x.fresh;
+  }
+  std::fill(blank.value.begin() + 2, blank.value.begin() + std::max(order + 1, 2), NAN);
+  function(std::span(point).first(n), std::span(point).subspan(n), {plain + call.scratch, function.scratch_size()});
+  std::vector<double> slopes(n * function.outputs());
+  if (order > 0) {
+    std::vector<double> scratch(function.jacobian()->scratch_size());
+    (*function.jacobian())(point, slopes, scratch);
+  }
+  for (std::size_t i = 0; i < function.outputs(); ++i) {
+    Series& y = slots[out + i] = blank;
+    y.value[0] = point[n + i];
+    for (std::size_t j = 0; j < n && order > 0; ++j) {
+      const Series& x = slots[call.arguments[j]];
+      y.value[1] += slopes[i * n + j] * x.value[1];
+      y.error[1] += std::abs(slopes[i * n + j]) * (x.error[1] + error_of_differences * std::abs(x.value[1]));
+    }
+  }
+}
+
+Series truncated(Series x, int order) {
+  x.order = order;
+  return x;
+}
+
+}  // namespace
+
+void expand(const Tape& tape, std::size_t begin, std::size_t end, int order, Series* slots, double* plain) {
+  for (const Instruction& i : std::span(tape.code).subspan(begin, end - begin)) {
+    Series& y = slots[i.out];
+    y = zero_series(order);
+    if (i.op == Op::dot) {
+      y.add(1, slots[i.c]);
+      for (const Term& term : std::span(tape.terms).subspan(i.a, i.b)) y.add(term.weight, slots[term.node]);
+    } else if (i.op == Op::multiply_add) {
+      y.add(1, slots[i.c]);
+      y.add(slots[i.a].value[0], slots[i.b]);  // a weight
+    } else if (i.op == Op::multiply) {
+      y.add_product(slots[i.a], slots[i.b]);
+    } else if (i.op == Op::select) {
+      y = select(slots[i.a], slots[i.b], slots[i.c]);
+    } else if (i.op == Op::call) {
+      expand_call(tape.calls[i.a], i.out, order, slots, plain);
+    } else if (i.op == Op::segment || i.op == Op::element) {
+      y.value[0] = look_up(i.op, *tape.tables[i.b], slots[i.a].value[0]);
+      y.fresh = slots[i.a].fresh;
+    } else {
+      const OpRow& row = row_of(i.op);
+      const int needed = row.kind == OpKind::jump && i.op != Op::mod ? 0 : order;
+      const Series a = truncated(slots[i.a], needed);
+      const Series b = row.arity > 1 ? truncated(slots[i.b], needed) : Series();
+      y = i.op == Op::divide ? a / b : apply(i.op, a, b);
+    }
+    y.order = order;
+  }
+}
+
+}  // namespace wellposed

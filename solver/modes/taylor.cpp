@@ -1,0 +1,82 @@
+#include "taylor.hpp"
+
+namespace wellposed {
+
+Taylor::Taylor(const Program& program, RunState& state, double pace)
+    : pace(pace),
+      program_(program),
+      state_(state),
+      first_mode_(program.first_mode),
+      slots_(program.switches.empty() ? 0 : program.layout.size()) {}
+
+std::array<const Tape*, 4> Taylor::tapes() const {
+  return {&program_.derivatives, &program_.guards, &program_.turns, &program_.memories.tape};
+}
+
+void Taylor::load(bool marks) {
+  const bool first = !std::exchange(has_constants_, true);
+  const Slot past_modes = first_mode_ + program_.switches.size() + program_.leans.size();
+  for (Slot slot = 0; slot < program_.variables; ++slot) {
+    if (slot >= first_mode_ && slot < past_modes) continue;
+    const bool changed = std::exchange(slots_[slot].value[0], plain()[slot]) != plain()[slot] && !first;
+    slots_[slot].fresh = marks && (changed || slots_[slot].fresh);
+  }
+  load_point();
+  for (const Tape* tape : tapes()) {
+    if (first) {
+      for (const auto& [slot, value] : tape->constants) slots_[slot] = value;
+      wellposed::expand(*tape, Changed::parameters, 0, slots_.data(), plain());
+    }
+    wellposed::expand(*tape, Changed::held, held_order_, slots_.data(), plain());
+  }
+}
+
+void Taylor::load_point(double tolerances) {
+  const RunSettings& settings = *state_.settings;
+  const auto read = [&](Slot slot, double rounding) {
+    const double value = slots_[slot].value[0] = plain()[slot];
+    slots_[slot].error[0] = rounding + tolerances * (settings.atol + settings.rtol * std::abs(value));
+  };
+  slots_[time_slot].value = {plain()[time_slot], pace};
+  slots_[time_slot].error[0] = settings.resolution(plain()[time_slot]);
+  for (std::size_t i = 0; i < state_.travel.size(); ++i) {
+    read(first_state_slot + i, rounding_share * (std::abs(plain()[first_state_slot + i]) + state_.travel[i]));
+  }
+  // Of a delayed signal only the slope is known, and that from a polynomial fit.
+  for (const History::Line& line : state_.history.lines()) {
+    const auto [size, swing] = line.scales_at(plain()[time_slot]);
+    const double slope = plain()[line.slope];
+    const double unknown = pace * swing == 0 ? 0 : NAN;
+    slots_[line.value].value = {0, pace * slope, unknown, unknown, unknown};
+    read(line.value, rounding_share * size + std::abs(slope) * slots_[time_slot].error[0]);
+    read(line.slope, 100 * rounding_share * swing);
+    slots_[line.value].error[1] = pace * slots_[line.slope].error[0];
+  }
+}
+
+void Taylor::slope_memories(bool by_rule) {
+  const Assignment& memories = program_.memories;
+  held_order_ = 1;
+  if (by_rule) expand(memories.tape, 1);
+  renewed_.clear();
+  for (std::size_t k = 0; k < memories.targets.size(); ++k)
+    renewed_.push_back(by_rule ? result(memories.tape, k, 1) : 0);
+  for (std::size_t k = 0; k < memories.targets.size(); ++k) {
+    slots_[memories.targets[k]].value[1] = renewed_[k].value[1];
+    slots_[memories.targets[k]].error[1] = renewed_[k].error[1];
+  }
+  load_unmarked();
+}
+
+void Taylor::take(std::span<const double> modes) {
+  for (std::size_t i = 0; i < modes.size(); ++i) take(i, modes[i], false);
+}
+
+Series Taylor::next_guard(std::size_t i, int order) {
+  const Tape& guards = program_.guards;
+  const std::size_t from = i == 0 ? guards.begin_of(Changed::continuous) : program_.switches[i - 1].ready;
+  wellposed::expand(guards, from, program_.switches[i].ready, order, slots_.data(), plain());
+  return result(guards, i, order);
+}
+
+}  // namespace wellposed
