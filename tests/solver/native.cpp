@@ -3,7 +3,6 @@
 #include "../../diagrams/compile/program.hpp"
 #include "../../solver/native_code.hpp"
 #include "../../solver/simulate.hpp"
-#include "../../studies/sweep.hpp"
 #include "../catch.hpp"
 #include "../files/scratch.hpp"
 
@@ -98,21 +97,6 @@ outputs: {y: root}
 simulation: {interval: 0.1}
 )"),
                       true);
-}
-
-TEST_CASE("a native sweep builds once, and gives the same table") {
-  const Scratch scratch;
-  const Diagram diagram = from_yaml(R"(
-parameters: {kp: 1}
-blocks: {pid: {type: pid, kp: kp, ki: 2*kp, min: -1, max: 1, sample_time: 0.01}, x: {type: integrator}}
-connections: [sin(t) - x -> pid -> x]
-outputs: {x: x}
-)");
-  SweepOptions options{.vary = {{"kp", Grid{1, 5, 6}}}, .threads = 2};
-  const Matrix interpreted = sweep(diagram, options).values;
-  options.native = NativeOptions{.cache = scratch / "cache"};
-  CHECK(sweep(diagram, options).values == interpreted);
-  CHECK(entries_in(scratch / "cache") == 1);
 }
 
 TEST_CASE("the cache of native code") {

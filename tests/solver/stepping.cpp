@@ -5,7 +5,6 @@
 #include <random>
 
 #include "../../solver/flow/rosenbrock.hpp"
-#include "../../studies/sweep.hpp"
 #include "support.hpp"
 
 using namespace wellposed;
@@ -164,12 +163,10 @@ TEST_CASE("a fixed step that is too long gets a warning") {
   CHECK(run(lag, {.stop = 1, .solver = Solver::euler, .step = 0.001}).statistics.warnings.empty());
 }
 
-TEST_CASE("states that all stay below atol get a warning, also in a sweep") {
+TEST_CASE("states that all stay below atol get a warning") {
   const char* const tiny =
       "{parameters: {a: 1e-12}, blocks: {p: {type: ode, states: {x: a, v: 0}, derivatives: {x: v, v: -sin(x)}}}}";
   CHECK_THAT(run(tiny).statistics.warnings.at(0).message, Says("'atol'"));
-  CHECK_THAT(sweep(from_yaml(tiny), {.vary = {{"a", Grid{1e-12, 1, 2}}}}).warnings.at(0).message,
-             Says("run 0") && Says("'atol'"));
   const Trajectory mended = run(tiny, {.atol = 1e-20});
   CHECK(mended.statistics.warnings.empty());
   CHECK(miss(mended, "p.x", [](double t) { return 1e-12 * std::cos(t); }) < 1e-18);

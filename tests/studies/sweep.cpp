@@ -4,6 +4,7 @@
 
 #include <numbers>
 
+#include "../files/scratch.hpp"
 #include "../solver/support.hpp"
 
 namespace wellposed::test {
@@ -241,6 +242,27 @@ TEST_CASE("a sweep refuses what it cannot mean") {
   refused({.vary = {k}, .metrics = {{"m", Measure::max, "nothing"}}}, "nothing");
   refused({.vary = {k}, .metrics = {{"k", Measure::max, "y"}}}, "two columns");
   refused({.vary = {k}, .simulation = {.stop = -1}}, "before 'start'");
+}
+
+TEST_CASE("a native sweep builds once, and gives the same table") {
+  const Scratch scratch;
+  const Diagram diagram = from_yaml(R"(
+parameters: {kp: 1}
+blocks: {pid: {type: pid, kp: kp, ki: 2*kp, min: -1, max: 1, sample_time: 0.01}, x: {type: integrator}}
+connections: [sin(t) - x -> pid -> x]
+outputs: {x: x}
+)");
+  SweepOptions options{.vary = {{"kp", Grid{1, 5, 6}}}, .threads = 2};
+  const Matrix interpreted = sweep(diagram, options).values;
+  options.native = NativeOptions{.cache = scratch / "cache"};
+  CHECK(sweep(diagram, options).values == interpreted);
+  CHECK(std::distance(std::filesystem::directory_iterator(scratch / "cache"), {}) == 1);
+}
+
+TEST_CASE("a run of a sweep whose states all stay below atol gets a warning") {
+  const Diagram tiny = from_yaml(
+      "{parameters: {a: 1e-12}, blocks: {p: {type: ode, states: {x: a, v: 0}, derivatives: {x: v, v: -sin(x)}}}}");
+  CHECK_THAT(sweep(tiny, {.vary = {{"a", Grid{1e-12, 1, 2}}}}).warnings.at(0).message, Says("run 0") && Says("'atol'"));
 }
 
 }  // namespace wellposed::test
