@@ -14,6 +14,16 @@ struct AlgebraicLoop {
 /// Immutable, cheap to copy, and safe to share between threads. Each entry of a vector has its own name, as in "y[0]".
 class Model {
  public:
+  /// An input, an output or a state, with all its entries.
+  struct Variable {
+    std::string name = {};  ///< "y", where its entries are "y[0]" and "y[1]"
+    Index width = 1;
+  };
+  struct Parameter {
+    std::string name = {};
+    ComplexMatrix value = {};  ///< as `eval` gives it; NaN where it varies with time
+  };
+
   /// Linear in its signals and states, though it may vary with time.
   [[nodiscard]] bool is_linear() const;
   /// After flattening; subsystems and the other blocks that only hold blocks do not count.
@@ -22,6 +32,18 @@ class Model {
   [[nodiscard]] const std::vector<std::string>& state_names() const;
   [[nodiscard]] const std::vector<std::string>& input_names() const;
   [[nodiscard]] const std::vector<std::string>& output_names() const;
+  /// In the order of their first entries among those names.
+  [[nodiscard]] std::vector<Variable> states() const;
+  [[nodiscard]] std::vector<Variable> inputs() const;
+  [[nodiscard]] std::vector<Variable> outputs() const;
+  /// Those that `Diagram::set` can change, in the file's order. Each call evaluates them.
+  [[nodiscard]] std::vector<Parameter> parameters() const;
+  /// What `Diagram::set` and `compile` would give, or throw, but for rounding and for warnings about the values.
+  /// The first change of a parameter compiles once more. The model that this returns then takes further values for it
+  /// without a compile, if they are real numbers of the same shape and do not decide the structure:
+  ///
+  ///     for (const double kp : gains) use(model = model.with_parameters({{"kp", kp}}));
+  [[nodiscard]] Model with_parameters(const std::vector<std::pair<std::string, Quantity>>& values) const;
   /// Whether that output changes only by jumps, as a sampled one does.
   [[nodiscard]] bool output_is_held(std::size_t output) const;
   [[nodiscard]] const std::vector<AlgebraicLoop>& algebraic_loops() const;
@@ -32,10 +54,10 @@ class Model {
   [[nodiscard]] std::vector<std::filesystem::path> files() const;
 
  private:
-  friend struct Program;
-  explicit Model(std::shared_ptr<const struct Program> program) : program_(std::move(program)) {}
+  friend struct Instance;
+  explicit Model(std::shared_ptr<const struct Instance> instance) : instance_(std::move(instance)) {}
 
-  std::shared_ptr<const Program> program_;
+  std::shared_ptr<const Instance> instance_;
 };
 
 struct CompileOptions {

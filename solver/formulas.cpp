@@ -123,7 +123,7 @@ StateSpace with_sources(const Realization& plant, const Matrix& W, const Matrix&
 std::vector<Formula> response_formulas(const Model& model, ResponsePart part, Warnings* warnings) {
   const Program& program = Program::of(model);
   const RunSettings settings(program, {});
-  Opened opened(program.diagram, *program.files, {program.compile_options.input_file}, {});
+  Opened opened(model.diagram(), *program.files, {program.compile_options.input_file}, {});
   Equations& equations = opened.equations;
   if (!equations.delays.empty()) {
     const Origin& origin = equations.origin_of(equations.delays[0].value);
@@ -131,15 +131,15 @@ std::vector<Formula> response_formulas(const Model& model, ResponsePart part, Wa
   }
   const Forcing forcing = part == ResponsePart::zero_input ? Forcing() : separate_forcing(opened);
   Exosystem exosystem(equations.graph, equations, {});
-  Triplets taps;
+  Coefficients taps;
   if (const auto misfit = exosystem.add(forcing.terms, taps)) {
     const Origin& origin = equations.origins[equations.graph[*misfit].origin];
     throw InvalidInput(origin.name + " is a function of time that is no sum of powers, exponentials and sines",
                        origin.where);
   }
   const Index m = std::ssize(exosystem.drivers);
-  const Matrix W = from_triplets(m, m, exosystem.dynamics);
-  const Matrix U = from_triplets(forcing.terms.size(), m, taps);
+  const Matrix W = from_triplets(m, m, exosystem.dynamics.fixed);
+  const Matrix U = from_triplets(forcing.terms.size(), m, taps.fixed);
   const std::set<double> jumps = jump_times(equations, settings, reachable(equations.graph, exosystem.drivers));
 
   const Realization plant = linear_system(opened, forcing.variables, signals_of(equations, equations.outputs), {}).core;

@@ -14,7 +14,7 @@ double Trajectory::final(std::string_view name) const {
 }
 
 Statistics simulate(const Model& model, const SimulationOptions& options, const RowSink& sink) {
-  return simulate(Program::of(model), options, sink, {});
+  return simulate(Program::of(model), options, sink, Instance::of(model).values);
 }
 
 Trajectory simulate(const Model& model, const SimulationOptions& options) {
@@ -36,7 +36,8 @@ Trajectory simulate(const Model& model, const SimulationOptions& options) {
 
 Stepper::Stepper(const Model& model, const SimulationOptions& options)
     : model_(model),
-      run_(std::make_unique<Run>(Program::of(model), initial_state(Program::of(model), options), nullptr)) {}
+      run_(std::make_unique<Run>(Program::of(model),
+                                 initial_state(Program::of(model), options, Instance::of(model).values), nullptr)) {}
 Stepper::Stepper(const Stepper& other)
     : model_(other.model_), run_(std::make_unique<Run>(Program::of(model_), other.run_->state(), nullptr)) {}
 Stepper& Stepper::operator=(const Stepper& other) { return *this = Stepper(other); }

@@ -1,6 +1,7 @@
 #include "closed_form.hpp"
 
 #include "exosystem.hpp"
+#include "parameters.hpp"
 
 namespace wellposed {
 namespace {
@@ -32,27 +33,51 @@ ClosedForm::ClosedForm(const Program& program, Graph& graph) {
     return;
   }
   const std::size_t needed = exosystem.size();
-  const std::size_t entries = exosystem.dynamics.size();
-  Triplets outputs;
+  Coefficients dynamics = exosystem.dynamics;
+  Coefficients outputs;
   // Outputs may add a few drivers of their own; many would cost more than evaluating each row.
   has_outputs = !exosystem.add(program.outputs, outputs) && exosystem.size() <= needed + 30;
   const std::size_t size = has_outputs ? exosystem.size() : needed;
   if (has_outputs) {
-    C = from_triplets(program.outputs.size(), size, outputs);
+    C = from_triplets(program.outputs.size(), size, outputs.fixed);
+    dynamics = std::move(exosystem.dynamics);
   } else {
-    exosystem.dynamics.resize(entries);
+    outputs = {};
     exosystem.drivers.resize(needed - rules.size());
   }
-  M = from_triplets(size, size, exosystem.dynamics);
-  for (Index i = std::ssize(rules); i < M.rows(); ++i) growth = std::max(growth, M.coeff(i, i));
+  M = from_triplets(size, size, dynamics.fixed);
   Layout layout = program.layout;
   drivers = record(graph, exosystem.drivers, layout);
+  Exprs terms;
+  for (const Coefficients* matrix : {&dynamics, &outputs}) {
+    for (const Partial& entry : matrix->open) {
+      open_places.push_back({matrix == &outputs, entry.row, entry.column});
+      terms.push_back(entry.value);
+    }
+  }
+  open_terms = record_of_parameters(graph, equations, terms);
 }
 
-std::shared_ptr<const ClosedForm> closed_form_of(const Program& program) {
-  if (program.closed_form) return program.closed_form;
+ClosedForm ClosedForm::at(std::span<const double> parameters) const {
+  ClosedForm form = *this;
+  const std::vector<double> terms = results_at(open_terms, parameters);
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    if (!std::isfinite(terms[k])) throw InvalidInput("these parameters give a gain that is not finite");
+    (open_places[k].in_C ? form.C : form.M).coeffRef(open_places[k].row, open_places[k].column) += terms[k];
+  }
+  for (Index i = M.rows() - std::ssize(drivers.results); i < M.rows(); ++i)
+    form.growth = std::max(form.growth, form.M.coeff(i, i));
+  return form;
+}
+
+ClosedForm closed_form_of(const Program& program, std::span<const double> slots) {
+  std::vector<double> parameters;
+  parameters.reserve(program.equations->parameters.size());
+  for (const State& parameter : program.equations->parameters)
+    parameters.push_back(slots[program.layout[parameter.variable]]);
+  if (program.closed_form) return program.closed_form->at(parameters);
   Graph extension(&program.equations->graph);
-  return std::make_shared<const ClosedForm>(program, extension);
+  return ClosedForm(program, extension).at(parameters);
 }
 
 }  // namespace wellposed

@@ -21,9 +21,20 @@ struct ClosedForm {
   double growth = 0;         ///< the largest a of a driver e^(a t), or 0
   bool has_outputs = false;  ///< whether the outputs are C z
   SparseMatrix C;
+
+  /// M and C lack the terms in open parameters, and `growth` is 0, except in what `at` gives.
+  struct Place {
+    bool in_C = false;
+    std::size_t row = 0, column = 0;
+  };
+  std::vector<Place> open_places;
+  Tape open_terms;
+
+  /// Throws InvalidInput where a term is not finite.
+  [[nodiscard]] ClosedForm at(std::span<const double> parameters) const;
 };
 
-/// The program's own, or one that is worked out now.
-[[nodiscard]] std::shared_ptr<const ClosedForm> closed_form_of(const Program& program);
+/// For the run that has these slots: the program's own, or one that is worked out now, at the run's parameters.
+[[nodiscard]] ClosedForm closed_form_of(const Program& program, std::span<const double> slots);
 
 }  // namespace wellposed

@@ -6,6 +6,7 @@
 #include "closed_form.hpp"
 #include "linearity.hpp"
 #include "loops.hpp"
+#include "parameters.hpp"
 #include "program.hpp"
 
 namespace wellposed {
@@ -170,7 +171,6 @@ Model compile(const Diagram& diagram, const CompileOptions& options, const std::
               const std::vector<std::string>& open_parameters) {
   Flat flat = flatten(diagram, *files, {options.input_file, options.outputs, open_parameters});
   auto program = std::make_shared<Program>();
-  program->diagram = diagram;
   program->files = files;
   program->compile_options = options;
   program->options = flat.options;
@@ -185,6 +185,7 @@ Model compile(const Diagram& diagram, const CompileOptions& options, const std::
   program->outputs = signals_of(equations, equations.outputs);
 
   resolve_wiring(*program, equations);
+  program->same_form = record_of_parameters(equations.graph, equations, conditions_of_same_form(equations));
   locate_switches(*program, equations);
   record_tapes(*program, equations);
   record_pulses(*program, equations);
@@ -197,7 +198,7 @@ Model compile(const Diagram& diagram, const CompileOptions& options, const std::
     program->closed_form = std::make_shared<const ClosedForm>(*program, equations.graph);
   }
   equations.graph.freeze();
-  return Program::model(std::move(program));
+  return Instance::model({diagram, std::move(program), values_as_compiled(equations)});
 }
 
 Model compile(const Diagram& diagram, const CompileOptions& options) {

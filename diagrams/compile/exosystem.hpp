@@ -6,6 +6,7 @@
 
 #include "../../core/sparse.hpp"
 #include "../../equations/graph/affine.hpp"
+#include "../../equations/graph/derivative.hpp"
 #include "program.hpp"
 
 namespace wellposed {
@@ -14,6 +15,12 @@ using Triplets = std::vector<Eigen::Triplet<double>>;
 
 [[nodiscard]] SparseMatrix from_triplets(std::size_t rows, std::size_t columns, const Triplets& entries);
 
+/// A matrix: the sum of numbers, and of functions of the open parameters.
+struct Coefficients {
+  Triplets fixed;  ///< with an entry, if only 0, wherever `open` has one
+  std::vector<Partial> open;
+};
+
 /// Builds z = [states; drivers].
 class Exosystem {
  public:
@@ -21,14 +28,15 @@ class Exosystem {
 
   /// Appends to `matrix` the rows that give `roots` from z, which grows as needed. Gives the first part of them that
   /// cannot be had so, if any.
-  std::optional<NodeId> add(const Exprs& roots, Triplets& matrix);
+  std::optional<NodeId> add(const Exprs& roots, Coefficients& matrix);
   [[nodiscard]] std::size_t size() const { return places_.size(); }
 
   Exprs drivers;
-  Triplets dynamics;  ///< the rows of z' for the drivers
+  Coefficients dynamics;  ///< the rows of z' for the drivers
 
  private:
-  std::optional<NodeId> add_row(const Affine& form, std::size_t row, Triplets& matrix, int depth);
+  std::optional<NodeId> add_row(const Affine& form, std::size_t row, Coefficients& matrix, int depth);
+  bool admit(NodeId atom, int depth);
   bool is_smooth_in_time(NodeId atom);
 
   Graph& graph_;

@@ -1,4 +1,4 @@
-// The inside of a Model: its equations with the wiring resolved, and a tape for each thing that a run computes.
+// A compiled diagram: its equations with the wiring resolved, and a tape for each thing that a run computes.
 #pragma once
 
 #include "../../equations/machine/pulses.hpp"
@@ -23,7 +23,6 @@ struct ClosedForm;
 
 /// A value that never changes once `compile` has made it. Its graph is frozen: derive more in an extension of it.
 struct Program {
-  Diagram diagram;
   std::shared_ptr<Files> files;
   CompileOptions compile_options;
   SimulationOptions options;
@@ -59,15 +58,37 @@ struct Program {
   Tape delay_slopes;                              ///< their derivatives by time
   Tape loop_solutions;                            ///< `loop_unknowns`
   Pulses pulses_in_time, pulses_in_motion;        ///< of all that a step has to resolve
+  Tape same_form;                                 ///< `conditions_of_same_form`, for `results_at`
   std::shared_ptr<const ClosedForm> closed_form;  ///< null past `most_states_for_closed_form`; see `closed_form_of`
 
-  [[nodiscard]] static const Program& of(const Model& model) { return *model.program_; }
-  [[nodiscard]] static Model model(std::shared_ptr<const Program> program) { return Model(std::move(program)); }
+  [[nodiscard]] static const Program& of(const Model& model);
 
-  /// All the tapes above.
+  /// All the tapes over `layout`.
   [[nodiscard]] std::vector<const Tape*> tapes() const;
   [[nodiscard]] std::vector<Tape*> tapes();
 };
+
+/// The inside of a Model: a program, and values for its open parameters.
+struct Instance {
+  Diagram diagram;  ///< with those values
+  std::shared_ptr<const Program> program;
+  std::vector<double> values = {};  ///< of each of the program's Equations::parameters
+
+  /// The parameters that have been changed, and the program in which they are open; null if they decide the structure.
+  /// It is `program`, unless these very values give the equations another form.
+  std::vector<std::pair<std::string, Value>> changed = {};
+  std::shared_ptr<const Program> open = {};
+
+  [[nodiscard]] static const Instance& of(const Model& model) { return *model.instance_; }
+  [[nodiscard]] static Model model(Instance instance) {
+    return Model(std::make_shared<const Instance>(std::move(instance)));
+  }
+};
+
+inline const Program& Program::of(const Model& model) { return *Instance::of(model).program; }
+
+/// The same model, with no parameter open.
+[[nodiscard]] Model with_fixed_parameters(const Model& model);
 
 /// `compile`, with a cache of files, and parameters that stay variables. See `flatten` for what that refuses.
 [[nodiscard]] Model compile(const Diagram& diagram, const CompileOptions& options, const std::shared_ptr<Files>& files,

@@ -43,8 +43,15 @@ void open_parameter(Scope& top, const std::string& name) {
   Entity* parameter = top.find(name);
   if (parameter == nullptr) throw InvalidInput(fmt::format("the diagram has no parameter '{}'", name));
   Equations& equations = top.assembly.equations;
-  equations.parameters.push_back({name, equations.graph.variable(role_parameter), 0, 0});
-  parameter->value = equations.parameters.back().variable;
+  const Value given = top.constant(*parameter->node);
+  Exprs variables;
+  for (Index i = 0; i < given.size(); ++i) {
+    variables.push_back(equations.graph.variable(role_parameter));
+    equations.parameters.push_back({entry_name(name, i, given.size()), variables.back(), given[i], 0});
+  }
+  const Value open = Value::build(given.rows(), given.columns(), given.is_flat(),
+                                  [&](Index row, Index column) { return variables[row + column * given.rows()]; });
+  parameter->value = given.is_typed_row() ? open.as_typed_row() : open;
   parameter->progress = Entity::Progress::done;
 }
 
@@ -259,6 +266,25 @@ std::vector<std::string> names_of(const Equations& equations, const std::vector<
     for (Index i = 0; i < width; ++i) names.push_back(entry_name(port.name, i, width));
   }
   return names;
+}
+
+std::vector<std::pair<std::string, ComplexMatrix>> parameter_values(const Diagram& diagram, Files& files) {
+  const Description& description = Description::of(diagram);
+  Equations equations;
+  Warnings unheard;
+  Assembly assembly{equations, files, description.callbacks, unheard};
+  Scope& top = assembly.add_scope("", nullptr);
+  declare_parameters(top, description.root);
+  std::vector<std::pair<std::string, ComplexMatrix>> values;
+  for (Entity& parameter : top.entities) {
+    top.evaluate_parameter(parameter);
+    assembly.faults.raise();
+    const Value value = parameter.value.value_or(0);
+    values.emplace_back(parameter.name, value.is_numeric()
+                                            ? value.complex_matrix()
+                                            : ComplexMatrix::Constant(value.rows(), value.columns(), NAN));
+  }
+  return values;
 }
 
 ComplexMatrix eval(const std::string& expression, const Diagram& in, Warnings* warnings) {

@@ -12,7 +12,7 @@ class Scope;
 struct FlattenOptions {
   std::filesystem::path input_file = {};          ///< data for the declared inputs
   std::vector<std::string> signals = {};          ///< more to observe: names of outputs, or expressions
-  std::vector<std::string> open_parameters = {};  ///< scalars that stay variables, so that one model serves a sweep
+  std::vector<std::string> open_parameters = {};  ///< to stay variables; the diagram gives them as real numbers
   Scope* outer = nullptr;                         ///< whose parameters the diagram also sees
   std::string lone_block =
       {};  ///< one whose inputs need no wires: they are the diagram's inputs, and its outputs the diagram's
@@ -28,6 +28,9 @@ struct Flat {
 /// Throws InvalidInput with all the independent faults that it finds; FileError or ComputationFailed where the first
 /// is such. With open parameters it also throws where one of them decides the structure.
 [[nodiscard]] Flat flatten(const Diagram& diagram, Files& files, const FlattenOptions& options = {});
+
+/// Those of the top scope, in order. One that varies with time is NaN.
+[[nodiscard]] std::vector<std::pair<std::string, ComplexMatrix>> parameter_values(const Diagram& diagram, Files& files);
 
 /// The variables of ports, end to end, and a name for each.
 [[nodiscard]] Exprs signals_of(const Equations& equations, const std::vector<NamedPort>& ports);

@@ -14,7 +14,7 @@ namespace {
 
 Opened open_model(const Model& model, const RealizeOptions& options, std::vector<std::string> signals = {}) {
   const Program& program = Program::of(model);
-  return {program.diagram, *program.files, {program.compile_options.input_file, std::move(signals)}, options};
+  return {model.diagram(), *program.files, {program.compile_options.input_file, std::move(signals)}, options};
 }
 
 DelayedRealization with_delays(const OpenSystem& system, Warnings warnings) {

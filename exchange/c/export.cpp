@@ -343,11 +343,12 @@ std::string export_name(const Model& model, const ExportOptions& options) {
 }  // namespace
 
 ExportedC export_c(const Model& model, const ExportOptions& options) {
-  require_features_of_c(Program::of(model));
+  const Model own = with_fixed_parameters(model);
+  require_features_of_c(Program::of(own));
   Warnings warnings;
-  const FixedStep fixed = tried_step(model, options, warnings);
+  const FixedStep fixed = tried_step(own, options, warnings);
   ExportedC code{.name = export_name(model, options), .step = fixed.step, .warnings = warnings};
-  Exporter exporter(Program::of(model), fixed, code.name);
+  Exporter exporter(Program::of(own), fixed, code.name);
   code.source = exporter.source();
   code.header = exporter.header();
   return code;

@@ -1,6 +1,7 @@
 // The solver `exact`.
 #include "../../core/limits.hpp"
 #include "../../diagrams/compile/closed_form.hpp"
+#include "../../diagrams/compile/parameters.hpp"
 #include "../../linear/lapack.hpp"
 #include "flow.hpp"
 #include "propagator.hpp"
@@ -187,10 +188,10 @@ class ExactFlow final : public Flow {
 }  // namespace
 
 std::unique_ptr<Flow> make_exact_flow(Workspace& workspace, RowBuffer& rows) {
-  const auto form = closed_form_of(workspace.program);
-  if (form->obstacle) throw InvalidInput({*form->obstacle});
-  limits::require_dense(form->M.rows(), form->M.cols(), "the exponential for the solver exact");
-  return std::make_unique<ExactFlow>(workspace, rows, *form);
+  const ClosedForm form = closed_form_of(workspace.program, workspace.slots);
+  if (form.obstacle) throw InvalidInput({*form.obstacle});
+  limits::require_dense(form.M.rows(), form.M.cols(), "the exponential for the solver exact");
+  return std::make_unique<ExactFlow>(workspace, rows, form);
 }
 
 bool exact_is_best(const Program& program, const RunSettings& settings) {
@@ -201,7 +202,7 @@ bool exact_is_best(const Program& program, const RunSettings& settings) {
   if (form.M.rows() <= always) return true;
   // Both in the time of one scalar multiplication; dense products run some ten times as fast.
   const auto n = static_cast<double>(form.M.rows());
-  const Vector row_sums = form.M.cwiseAbs() * Vector::Ones(form.M.cols());
+  const Vector row_sums = form.at(values_as_compiled(*program.equations)).M.cwiseAbs() * Vector::Ones(form.M.cols());
   const double instants = settings.scheduled(program);
   const double exact = 2 * n * n * n + n * n * (instants + settings.span() / settings.interval / 16);
   const double steps = 3 * settings.span() * row_sums.maxCoeff() + 2 * instants;

@@ -66,7 +66,10 @@ Model with_native_code(const Model& model, const NativeOptions& options, Warning
     heard.push_back({"running without native code: " + error.faults()[0].message, {}, error.faults()[0].hint});
     return model;
   }
-  return Program::model(program);
+  Instance native = Instance::of(model);
+  if (native.open == native.program) native.open = program;
+  native.program = program;
+  return Instance::model(std::move(native));
 }
 
 }  // namespace wellposed

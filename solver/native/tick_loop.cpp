@@ -19,7 +19,7 @@ bool suits_a_tick_loop(const Program& program) {
   if (!uses_beyond(program, {sampling, callbacks, open_parameters}).empty()) return false;
   if (program.tick.targets.empty() || !program.closed_form) return false;
   const ClosedForm& form = *program.closed_form;
-  if (form.obstacle || form.growth > 0 || form.M.rows() > most_entries_in_a_tick) return false;
+  if (form.obstacle || form.M.rows() > most_entries_in_a_tick) return false;
   return std::ranges::all_of(std::array{&form.drivers, &program.tick.tape}, [](const Tape* tape) {
     return native_operations(*tape) <= most_operations_in_a_tick &&
            std::ranges::none_of(tape->code, [&](const Instruction& i) { return stays_interpreted(*tape, i); });
@@ -96,6 +96,7 @@ std::unique_ptr<TickLoop> TickLoop::find(Workspace& workspace, Calendar& calenda
   if (!library || workspace.statistics.solver != Solver::exact || workspace.settings.on_jump) return nullptr;
   auto* const routine = reinterpret_cast<Routine*>(dlsym(library.get(), "next_tick"));
   if (routine == nullptr || workspace.settings.interval < workspace.equations.clocks[0].period) return nullptr;
+  if (closed_form_of(workspace.program, workspace.slots).growth > 0) return nullptr;
   return std::make_unique<TickLoop>(workspace, calendar, rows, routine);
 }
 
@@ -108,7 +109,7 @@ TickLoop::TickLoop(Workspace& workspace, Calendar& calendar, RowBuffer& rows, Ro
       ticks_(workspace.equations.schedules[workspace.equations.clocks[0].schedule], workspace.settings.start),
       count_slot_(
           workspace.program.layout[workspace.equations.schedules[workspace.equations.clocks[0].schedule].count]) {
-  const SparseMatrix& M = workspace.program.closed_form->M;
+  const SparseMatrix M = closed_form_of(workspace.program, workspace.slots).M;
   if (M.rows() > 0) transition_ = Propagator(M.toDense(), {}).over(period_);
 }
 

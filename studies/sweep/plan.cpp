@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "../../diagrams/compile/closed_form.hpp"
 #include "../../solver/native_code.hpp"
 #include "../../solver/run.hpp"
 #include "lanes.hpp"
@@ -24,12 +25,12 @@ SweepPlan::SweepPlan(Diagram swept, SweepOptions given)
     }
     parameter_names.push_back(variation.name);
   }
-  (void)diagram_for(points[0]);  // which refuses an unknown name
+  const Diagram first = diagram_for(points[0]);  // which refuses an unknown name
   compile_options.input_file = options.input_file;
   for (const Metric& metric : options.metrics) compile_options.outputs.push_back(metric.signal);
 
   try {
-    open = compile(diagram, compile_options, files, parameter_names);
+    open = compile(first, compile_options, files, parameter_names);
   } catch (const Error&) {
     const Flat flat = flatten_any_run();
     name_columns(*flat.equations, options.metrics.empty() ? flat.equations->outputs : flat.signals);
@@ -40,7 +41,7 @@ SweepPlan::SweepPlan(Diagram swept, SweepOptions given)
   name_columns(*program.equations, program.equations->outputs);
   warnings.insert(warnings.end(), program.warnings.begin(), program.warnings.end());
   choose_ways(program);
-  if (options.native && !uses_lanes && !exact_needs_values) open = with_native_code(*open, *options.native, &warnings);
+  if (options.native && !uses_lanes) open = with_native_code(*open, *options.native, &warnings);
 }
 
 Diagram SweepPlan::diagram_for(std::span<const double> values) const {
@@ -90,18 +91,9 @@ void SweepPlan::name_columns(const Equations& equations, const std::vector<Named
 void SweepPlan::choose_ways(const Program& program) {
   const RunSettings settings(program, options.simulation);
   const bool automatic = settings.solver == Solver::automatic;
-  if (automatic || settings.solver == Solver::exact) {
-    if (exact_is_best(program, settings)) return;
-    exact_needs_values = !automatic;
-  }
-  if (automatic && program.switches.empty() && program.equations->delays.empty()) {
-    try {
-      const Model sample = compile(diagram_for(points[points.size() / 2]), compile_options, files, {});
-      exact_needs_values = exact_is_best(Program::of(sample), settings);
-    } catch (const Error&) {
-      exact_needs_values = false;  // That run will report its own fault.
-    }
-  }
+  exact_applies = automatic && exact_is_best(program, settings);
+  // Where M is the same in all runs, the exponential is the quicker way.
+  if (exact_applies && program.closed_form->open_places.empty()) return;
   uses_lanes = options.lanes && (automatic || settings.solver == Solver::dopri5) && lanes_can_serve(program);
 }
 
@@ -127,7 +119,7 @@ void SweepPlan::run_alone(SweepRow& row, const std::atomic<bool>& stop) const {
     row.cause = std::move(cause);
     row.metrics.assign(meters.size(), NAN);
   };
-  if (open && !exact_needs_values) {
+  if (open) {
     try {
       return measure(Program::of(*open), row.parameters, row, stop);
     } catch (const Error&) {
@@ -158,7 +150,7 @@ std::vector<SweepRow> SweepPlan::rows(std::span<const std::int64_t> runs, const 
   for (const std::int64_t run : runs) made.push_back({run, points[run]});
   if (open && uses_lanes) {
     const Program& program = Program::of(*open);
-    run_in_lanes({program, RunSettings(program, options.simulation), meters, exact_needs_values, stop}, made);
+    run_in_lanes({program, RunSettings(program, options.simulation), meters, exact_applies, stop}, made);
   }
   std::vector<SweepRow> finished;
   finished.reserve(made.size());

@@ -26,7 +26,7 @@ struct SweepPlan {
 
   std::optional<Model> open;  ///< none where a parameter decides the structure
   bool uses_lanes = false;
-  bool exact_needs_values = false;  ///< whether the solver `exact` is wanted, and applies only in the third way
+  bool exact_applies = false;  ///< whether `auto` takes the solver `exact` in the second way
 
   /// The rows of these runs, of which there are at most `most_lanes`. Once `stop` is set, only of the finished ones.
   [[nodiscard]] std::vector<SweepRow> rows(std::span<const std::int64_t> runs, const std::atomic<bool>& stop) const;
