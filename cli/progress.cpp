@@ -57,12 +57,14 @@ Statistics simulate_with_bar(const Model& model, const SimulationOptions& option
                              const std::string& output) {
   const RunSettings settings(Program::of(model), options);
   ProgressBar bar;
-  return simulate(model, options, [&](const Rows& rows) {
+  SimulationOptions watched = options;
+  watched.progress = [&](double t) {
+    if (bar.is_due()) bar.show((t - settings.start) / settings.span(), fmt::format("t = {:.6g}", t));
+    return true;
+  };
+  return simulate(model, watched, [&](const Rows& rows) {
     if (!output.empty()) bar.make_way_for(output);  // Without one, a terminal gets a plot at the end.
     sink(rows);
-    if (!bar.is_due()) return;
-    const double t = rows.times.back();
-    bar.show((t - settings.start) / settings.span(), fmt::format("t = {:.6g}", t));
   });
 }
 

@@ -57,7 +57,7 @@ struct SweepOptions {
   std::optional<std::int64_t> runs = {};  ///< at each point of the grid: 100 where something is drawn, else 1
   std::uint64_t seed = 0;
   unsigned threads = 0;  ///< 0 is one for each core. With more than 1, a Callback must be safe to call from several.
-  SimulationOptions simulation = {};      ///< `on_jump` is not called
+  SimulationOptions simulation = {};      ///< `on_jump` and `progress` are not called
   std::filesystem::path input_file = {};  ///< as in CompileOptions
   bool lanes = true;                      ///< whether runs may go side by side in vector registers
   /// Where given, runs that go alone use `with_native_code`, built once for all of them.

@@ -10,11 +10,6 @@
 #include "lanes.hpp"
 
 namespace wellposed {
-namespace {
-
-struct RunGivenUp {};
-
-}  // namespace
 
 SweepPlan::SweepPlan(Diagram swept, SweepOptions given)
     : diagram(std::move(swept)), options(std::move(given)), points(options, warnings) {
@@ -101,14 +96,15 @@ void SweepPlan::measure(const Program& program, std::span<const double> values, 
                         const std::atomic<bool>& stop) const {
   Meters own = meters;
   const RowSink sink = [&](const Rows& passing) {
-    if (stop) throw RunGivenUp();
     for (Meter& meter : own) {
       for (std::size_t k = 0; k < passing.times.size(); ++k) {
         meter.add(passing.times[k], passing.values[k * own.size() + meter.output()]);
       }
     }
   };
-  row.warnings = simulate(program, options.simulation, sink, values).warnings;
+  SimulationOptions simulation = options.simulation;
+  simulation.progress = [&](double /*time*/) { return !stop; };
+  row.warnings = simulate(program, simulation, sink, values).warnings;
   row.metrics = values_of(own);
 }
 
@@ -155,13 +151,8 @@ std::vector<SweepRow> SweepPlan::rows(std::span<const std::int64_t> runs, const 
   std::vector<SweepRow> finished;
   finished.reserve(made.size());
   for (SweepRow& row : made) {
-    try {
-      if (!row.in_lanes && stop) continue;
-      if (!row.in_lanes) run_alone(row, stop);
-    } catch (const RunGivenUp&) {
-      continue;
-    }
-    finished.push_back(std::move(row));
+    if (!row.in_lanes && !stop) run_alone(row, stop);
+    if (row.in_lanes || !stop) finished.push_back(std::move(row));
   }
   return finished;
 }
