@@ -78,7 +78,7 @@ void override_parameters(Scope& scope, Scope& inner, const Node& block) {
                          did_you_mean(name.text, names));
     }
     parameter->progress = Entity::Progress::broken;
-    parameter->value = scope.constant(value);
+    scope.assembly.assign(*parameter, scope.constant(value), value.where);
     parameter->progress = Entity::Progress::done;
   });
 }

@@ -6,6 +6,7 @@
 
 #include "../../blocks/settings.hpp"
 #include "../../core/names.hpp"
+#include "../../equations/graph/algebra.hpp"
 #include "../linearize/drawn_plant.hpp"
 
 namespace wellposed {
@@ -45,6 +46,19 @@ std::optional<PortId> Assembly::find_port(const std::vector<NamedPort>& ports, s
   }
   const auto found = index.find(name);
   return found == index.end() ? std::nullopt : std::optional(found->second);
+}
+
+void Assembly::assign(Entity& parameter, const Value& value, const Location& where) {
+  if (!value.is_finite(true)) {
+    throw InvalidInput(fmt::format("the parameter '{}' is not a number", parameter.name), where,
+                       "it holds 0/0, 0*inf, inf - inf, sqrt(-1) or the like; past 1.8e308, or exp(709.8), a number "
+                       "overflows to inf");
+  }
+  // Where it follows from an open parameter, its number comes later. Only NaN is not equal to itself.
+  for (const Expr& entry : value.is_numeric() ? Exprs() : value.entries()) {
+    if (!entry.is_number() && !entry.uses(role_time)) equations.requirements.push_back(apply(Op::equal, entry, entry));
+  }
+  parameter.value = value;
 }
 
 Scope& Assembly::add_scope(std::string prefix, Scope* outer) {
@@ -141,9 +155,10 @@ void Scope::evaluate_parameter(Entity& parameter) {
         throw InvalidInput(fmt::format("parameters are defined by each other: {:.300}{}", cycle, need->name),
                            need->where, "give one of them a value of its own");
       }
-      top.entity->value = located({}, top.entity->name, [&] {
+      const Value value = located({}, top.entity->name, [&] {
         return bind_names(std::move(top.expression), around.constants, assembly.warnings).value;
       });
+      assembly.assign(*top.entity, value, top.entity->node->where);
     });
     top.entity->progress = sound ? done : broken;
     path.pop_back();

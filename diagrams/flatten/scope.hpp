@@ -9,6 +9,7 @@
 namespace wellposed {
 
 class Scope;
+struct Entity;
 
 /// What all the scopes of one diagram share.
 struct Assembly {
@@ -25,6 +26,8 @@ struct Assembly {
   [[nodiscard]] std::optional<PortId> find_port(const std::vector<NamedPort>& ports, std::string_view name);
   /// `outer` is the scope whose parameters it also sees, if any.
   Scope& add_scope(std::string prefix, Scope* outer);
+  /// Throws InvalidInput, at `where`, if an entry is NaN.
+  void assign(Entity& parameter, const Value& value, const Location& where);
 };
 
 struct Entity {

@@ -68,13 +68,18 @@ void SumBuilder::add(const Expr& factor, const Expr& term) {
     add(term, factor);
   } else if (!factor.is_number()) {
     add(1, factor * term);
+  } else if (std::isnan(factor.number())) {
+    offset_ = NAN;
   } else if (!factor.is(0)) {
     graph_ = term.graph();
     terms_.push_back({term.id(), factor.number()});
   }
 }
 
-Expr SumBuilder::result() { return graph_ == nullptr ? Expr(offset_) : graph_->sum(offset_, std::move(terms_)); }
+// NaN stays a number, which no factor of 0 drops.
+Expr SumBuilder::result() {
+  return graph_ == nullptr || std::isnan(offset_) ? Expr(offset_) : graph_->sum(offset_, std::move(terms_));
+}
 
 Expr operator+(const Expr& a, const Expr& b) { return combine(1, a, 1, b); }
 Expr operator-(const Expr& a, const Expr& b) { return combine(1, a, -1, b); }
@@ -108,6 +113,8 @@ Expr apply_to(Op op, std::span<const Expr> operands) {
     std::ranges::transform(operands, x.begin(), &Expr::number);
     return compute(op, x[0], x[1], x[2]);
   }
+  if (op != Op::select && std::ranges::any_of(operands, [](const Expr& x) { return std::isnan(x.number()); }))
+    return NAN;
   if (const auto simpler = simplified(op, operands)) return *simpler;
   return symbolic->graph()->make(op, operands);
 }

@@ -52,6 +52,48 @@ bool spreads_over_a_matrix(const Values& terms) {
   return std::ranges::any_of(terms, is_matrix) && std::ranges::any_of(terms, is_scalar);
 }
 
+enum class Soundness : std::uint8_t { finite, infinite, undefined };
+
+// Of the numbers in a value, with the factors and offsets of its signals. An infinite factor is undefined at 0.
+Soundness soundness_of(const Value& value) {
+  using enum Soundness;
+  if (value.is_numeric()) return value.is_finite() ? finite : (value.is_finite(true) ? infinite : undefined);
+  const auto unbounded = [](const Term& term) { return !std::isfinite(term.weight); };
+  Soundness worst = finite;
+  for (const Expr& entry : value.entries()) {
+    const Operation top = entry.is_number() ? Operation{.value = entry.number()} : (*entry.graph())[entry.id()];
+    if (std::isnan(top.value) || std::ranges::any_of(top.operands, unbounded)) return undefined;
+    if (std::isinf(top.value) && top.op != Op::divide_by) worst = infinite;
+  }
+  return worst;
+}
+
+// A later step can hide an overflow or a NaN, as 1/x and 0*x do, so the step that makes one tells of it.
+void warn_if_less_sound(const Value& result, const Values& operands, Warnings& warnings) {
+  const Soundness soundness = soundness_of(result);
+  if (soundness == Soundness::finite) return;
+  const auto as_bad = [&](const Value& operand) { return soundness_of(operand) >= soundness; };
+  if (std::ranges::any_of(operands, as_bad)) return;
+  if (soundness == Soundness::undefined && result.is_numeric() && !result.is_complex()) {
+    warnings.push_back({"this is not a number", {}, "it is like 0/0, 0*inf, inf - inf or sqrt(-1)"});
+  } else {
+    warnings.push_back({"this overflows or divides by 0, and what is computed from it may be wrong",
+                        {},
+                        "numbers end at 1.8e308, which is exp(709.8); where infinity is meant, write inf"});
+  }
+}
+
+// Whether a constant before it rules the operand out, as in if(r > 0, 1/r, 0).
+bool is_ruled_out(const Expression& call, std::size_t operand) {
+  if (call.kind != Syntax::call || operand == 0) return false;
+  const Value& first = call.operands[0].value;
+  if (call.operands[0].kind != Syntax::value || first.size() != 1 || !first.is_numeric() || first.is_complex()) {
+    return false;
+  }
+  if (same_word(call.text, "if")) return first[0].is(0) == (operand == 1);
+  return call.text == (first[0].is(0) ? "and" : "or");
+}
+
 class Evaluator {
  public:
   Evaluator(const std::function<Value(std::size_t)>& port, Warnings* warnings) : port_(port), warnings_(warnings) {}
@@ -95,6 +137,12 @@ class Evaluator {
       return bracketed(rows, rows.size() == 1 && !part.operands[0].text.empty());
     }
     const Values x = operands(part);
+    Value result = operate(part, x, warnings);
+    warn_if_less_sound(result, x, warnings);
+    return result;
+  }
+
+  static Value operate(const Expression& part, const Values& x, Warnings& warnings) {
     switch (part.kind) {
       case Syntax::sum: {
         std::vector<double> signs;
@@ -143,8 +191,11 @@ Expression bind_names(Expression expression, const NameLookup& lookup, Warnings&
   }
   Faults faults;
   if (expression.kind == Syntax::call) faults.attempt([&] { check_call(expression, lookup); });
-  for (Expression& operand : expression.operands) {
-    faults.attempt([&] { operand = bind_names(std::move(operand), lookup, warnings); });
+  for (std::size_t i = 0; i < expression.operands.size(); ++i) {
+    Expression& operand = expression.operands[i];
+    Warnings idle;
+    Warnings& heard = !faults.any() && is_ruled_out(expression, i) ? idle : warnings;
+    faults.attempt([&] { operand = bind_names(std::move(operand), lookup, heard); });
   }
   faults.raise();
   const bool whole =
