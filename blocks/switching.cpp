@@ -54,6 +54,7 @@ Expr rate_limiter_law(Channel& c) {
 // y stays where u last turned, until the gap closes.
 Expr backlash_law(Channel& c) {
   c.block.require(less_equal(0, c["width"]), "width", "must not be negative");
+  if (c["width"].is(0)) return c.input();
   const Expr last = c.block.memory(c["initial"]);
   const Expr y = clamp(last, c.input() - c["width"] / 2, c.input() + c["width"] / 2);
   c.block.remember(last, y);

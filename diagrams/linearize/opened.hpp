@@ -50,8 +50,15 @@ struct OpenSystem {
 [[nodiscard]] OpenSystem linear_system(Opened& opened, const Exprs& inputs, const Exprs& outputs,
                                        std::optional<int> pade);
 
-/// A warning if the point at which it is linearized lies on a corner, a jump or a stair.
-[[nodiscard]] Warnings corners_at(Opened& opened);
+/// Stability is a matter of the states alone; a linear system also has inputs.
+enum class Disturbed : std::uint8_t { states, states_and_inputs };
+
+/// A warning if the point at which it is linearized lies on a corner, a jump or a stair, to the diagram's tolerances.
+[[nodiscard]] Warnings corners_at(Opened& opened, Disturbed disturbed = Disturbed::states_and_inputs);
+
+/// A warning if a block's output stays wherever a disturbance leaves it, as inside the gap of a backlash. That is a
+/// mode which never decays, and which the linear system lacks.
+[[nodiscard]] Warnings free_play_at(Opened& opened);
 
 /// Turns each delay that has sampled blocks on one side into sampled blocks itself, which is exact.
 void sample_delays(Opened& opened);

@@ -90,12 +90,17 @@ void require_sampled_break(Equations& equations, const Exprs& signals, const Exp
 Equilibrium trim(const Model& model, const TrimOptions& options) {
   Opened opened = open_model(model, {.linearize = Linearize::equilibrium, .trim = options});
   Equilibrium equilibrium{opened.operating_point.value_or(OperatingPoint())};
-  equilibrium.warnings = corners_at(opened);
+  equilibrium.warnings = corners_at(opened, Disturbed::states);
   if (!equilibrium.warnings.empty()) return equilibrium;
+  const Warnings play = free_play_at(opened);
   try {
     const bool mixed = !opened.equations.clocks.empty();
     const OpenSystem system = linear_system(opened, {}, {}, mixed ? std::optional(12) : std::nullopt);
     equilibrium.stability = verdict_on(system, opened.is_multiple_root, equilibrium.warnings);
+    if (!play.empty() && equilibrium.stability == Equilibrium::Verdict::asymptotic) {
+      equilibrium.stability = Equilibrium::Verdict::inconclusive;
+      equilibrium.warnings.push_back(play[0]);
+    }
   } catch (const Error& error) {
     equilibrium.warnings.push_back(
         {"its stability is not judged: " + error.faults()[0].message, error.faults()[0].where});
