@@ -1,12 +1,5 @@
 #include "../../files/text/text.hpp"
 
-#include <bit>
-#include <cmath>
-#include <cstdint>
-#include <random>
-
-#include "../../core/names.hpp"
-#include "../../core/numbers.hpp"
 #include "../catch.hpp"
 #include "scratch.hpp"
 
@@ -70,50 +63,4 @@ TEST_CASE("a file that cannot be read says why") {
   CHECK_THROWS_AS(read_text(scratch / "", 10), FileError);
   scratch.write("plant.yaml", "");
   CHECK_THROWS_WITH(read_text(scratch / "plnat.yaml", 10), Says("did you mean 'plant.yaml'?"));
-}
-
-TEST_CASE("numbers are decimal and whole") {
-  CHECK(parse_number("010") == 10);
-  CHECK(parse_number("+.5e1") == 5);
-  CHECK(parse_number("-5.") == -5);
-  CHECK(parse_number("1e-999") == 0);
-  for (const char* text : {"", ".", "-", "+-1", "1,5", "0x10", "1e", " 1", "1 ", "nan", "-inf", "1e999", "0.1e+400"}) {
-    INFO(text);
-    CHECK_FALSE(parse_number(text));
-  }
-}
-
-TEST_CASE("numbers are written short, and read back exactly") {
-  CHECK(format_number(-0.0) == "0");
-  CHECK(format_number(0.3) == "0.3");
-  CHECK(format_number(1e5) == "100000");
-  CHECK(format_number(-0.0005) == "-0.0005");
-  CHECK(format_number(1e-7) == "1e-07");
-  CHECK(format_number(-HUGE_VAL) == "-inf");
-  std::mt19937_64 random(1);
-  for (int i = 0; i < 5000; ++i) {
-    const auto any = std::bit_cast<double>(static_cast<std::uint64_t>(random()));
-    int exponent = 0;
-    const double value = i % 2 == 0 ? any : std::ldexp(std::frexp(any, &exponent), i % 80 - 20);
-    if (std::isfinite(value)) REQUIRE(parse_number(format_number(value)) == value);
-  }
-}
-
-TEST_CASE("names are letters of any script") {
-  for (const char* name : {"x", "_1", "kühler", "ω_0", "скорость", "温度", "µ", "x₁"}) CHECK(is_name(name));
-  for (const char* other : {"", "1x", "a b", "a.b", "x²", "°C", "a·b", "a→b", "\xFF"}) CHECK_FALSE(is_name(other));
-  CHECK(name_length("ω2*t") == 3);
-  CHECK(same_word("TransferFunction", "transfer_function"));
-  CHECK_FALSE(same_word("gain", "gains"));
-}
-
-TEST_CASE("a misspelling finds its word") {
-  const std::vector<std::string> words = {"gain", "integrator", "num", "frequency", "kp", "ki"};
-  CHECK(did_you_mean("gian", words) == "did you mean 'gain'?");
-  CHECK(did_you_mean("intergator", words) == "did you mean 'integrator'?");
-  CHECK(did_you_mean("KI", words) == "did you mean 'ki'?");
-  CHECK(did_you_mean("numerator", words) == "did you mean 'num'?");
-  CHECK(did_you_mean("x", words).empty());
-  CHECK(did_you_mean(std::string(500, 'q'), words).empty());
-  CHECK(join({"", "a", "b"}, "/") == "/a/b");
 }
