@@ -28,6 +28,8 @@ foreach(folder IN LISTS WELLPOSED_FOLDERS)
     add_test(NAME ${folder} COMMAND test_${folder})
   endif()
 endforeach()
+# A block only states equations, so what it does shows in the folders above.
+target_link_libraries(test_blocks PRIVATE ${WELLPOSED_OBJECTS})
 
 # The program from end to end, as a user runs it.
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
