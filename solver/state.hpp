@@ -42,6 +42,7 @@ struct RunState {
   std::shared_ptr<const RunSettings> settings;
   std::vector<double> slots;   ///< the time and all variables, then what the tapes compute
   std::vector<double> travel;  ///< each continuous state's rate, times the time since the instant before
+  std::vector<double> kept_rounding;  ///< of each memory: the bound that its value had when it was kept
   Calendar calendar;
   History history;
   LoopWatch loops;

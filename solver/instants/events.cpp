@@ -92,6 +92,15 @@ bool Events::fire() {
 bool Events::renew_memories() {
   const Assignment& memories = program_.memories;
   if (memories.targets.empty()) return false;
+  if (has_switches_) {
+    Taylor& along = workspace_.sliding.along;
+    along.take(state_.modes[0]);
+    along.expand(memories.tape, 0);
+    for (std::size_t k = 0; k < memories.targets.size(); ++k) {
+      const Series rule = along.result(memories.tape, k, 0);
+      if (rule.value[0] != state_.slots[memories.targets[k]]) state_.kept_rounding[k] = std::isfinite(rule.error[0]) ? rule.error[0] : 0;
+    }
+  }
   if (!workspace_.slides()) return workspace_.assign(memories);
   double* const slots = state_.slots.data();
   before_.clear();

@@ -23,7 +23,8 @@ ModeChoice::ModeChoice(Workspace& workspace)
       open_(landed_),
       wanted_(landed_.size()) {
   const auto follows_a_signal = [](const State& memory) { return memory.rule.uses(roles_continuous); };
-  if (std::ranges::any_of(workspace.equations.memories, follows_a_signal))
+  const Equations& equations = workspace.equations;
+  if (!equations.triggers.empty() || std::ranges::any_of(equations.memories, follows_a_signal))
     offset_.emplace(program_, workspace.state, 0);
 }
 

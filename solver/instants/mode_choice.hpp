@@ -1,7 +1,8 @@
 // Chooses the modes in which a run leaves an instant.
 //
 // A switch takes the side of the first Taylor coefficient of its guard that is not zero, in the modes before it. If all
-// are zero it keeps its mode, unless something that the guard reads has just changed: then it is on the threshold.
+// are zero it keeps its mode, unless something that the guard reads has just changed: then it is on the threshold,
+// or on the side to which the run has already left this instant.
 // Those coefficients depend on the modes in turn, so the choice is repeated until it agrees with itself:
 //
 //   1. A guard that heads across its threshold lands on it, so that the threshold's own equations get their turn.
@@ -70,8 +71,8 @@ class ModeChoice {
   const Program& program_;
   Sliding& sliding_;
   Taylor& along_;
-  // A memory that follows a signal, as that of a backlash does, keeps the side to which that has left a threshold. So
-  // for such diagrams, this is the direction in which the run has left the instant's point so far.
+  // The direction in which the run has left the instant's point so far. It outlasts an event that sets other states,
+  // and a memory that follows a signal keeps it, as that of a backlash does. Only such diagrams have one.
   std::optional<Taylor> offset_;
   bool is_offset_ = false;
   ModeSets& sets_;

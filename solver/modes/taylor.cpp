@@ -21,6 +21,7 @@ void Taylor::load(bool marks) {
     const bool changed = std::exchange(slots_[slot].value[0], plain()[slot]) != plain()[slot] && !first;
     slots_[slot].fresh = marks && (changed || slots_[slot].fresh);
   }
+  for (std::size_t k = 0; k < state_.kept_rounding.size(); ++k) slots_[program_.memories.targets[k]].error[0] = state_.kept_rounding[k];
   load_point();
   for (const Tape* tape : tapes()) {
     if (first) {
