@@ -55,6 +55,7 @@ Expr rate_limiter_law(Channel& c) {
 Expr backlash_law(Channel& c) {
   c.block.require(less_equal(0, c["width"]), "width", "must not be negative");
   if (c["width"].is(0)) return c.input();
+  c.block.require(c["width"], "width", "changes the form of the block");  // where an open parameter makes it 0
   const Expr last = c.block.memory(c["initial"]);
   const Expr y = clamp(last, c.input() - c["width"] / 2, c.input() + c["width"] / 2);
   c.block.remember(last, y);
