@@ -182,7 +182,7 @@ class Exporter {
       if (is_clock) body += fmt::format("  {} = {};\n", c_.name_of(clock->due), test);
       body += fmt::format("  if ({}) ++s->passed[{}];\n", is_clock ? c_.name_of(clock->due) + " != 0" : test, schedule);
     }
-    const std::string clocks = c_function("", "static void run_clocks($_state *s)", body);
+    std::string clocks = c_function("", "static void run_clocks($_state *s)", body);
     if (equations_.clocks.empty()) return clocks;
     return clocks +
            c_function("The sampled blocks.", "static void tick($_state *s)",
