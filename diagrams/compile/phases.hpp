@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../../blocks/equations.hpp"
+#include "../../core/invariant.hpp"
 
 namespace wellposed {
 
@@ -15,5 +16,10 @@ enum class Phase {
 
 /// Those that have work to do, in order. `switches` tells whether the flow has any.
 [[nodiscard]] std::vector<Phase> phases_of(const Equations& equations, bool switches, bool nonlinear_loops);
+
+/// For a back end to call in a phase that none of its features needs.
+[[noreturn]] inline void phase_of_no_supported_feature() {
+  broken_invariant("a back end that has a program's features has its phases too");
+}
 
 }  // namespace wellposed

@@ -6,7 +6,6 @@
 #include <fstream>
 #include <set>
 
-#include "../../core/invariant.hpp"
 #include "../../core/names.hpp"
 #include "../../diagrams/description.hpp"
 #include "../../files/output_file.hpp"
@@ -278,7 +277,7 @@ class Exporter {
         case Phase::events:
           line((starts || within) && has_events(), starts ? "settle(s, s->steps > 0);" : "settle(s, 1);");
           break;
-        case Phase::depart: broken_invariant("the features of the C export need no other phase");
+        case Phase::depart: phase_of_no_supported_feature();
       }
     }
     return lines;

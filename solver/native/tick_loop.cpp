@@ -3,7 +3,6 @@
 #include <dlfcn.h>
 #include <fmt/core.h>
 
-#include "../../core/invariant.hpp"
 #include "../../diagrams/compile/closed_form.hpp"
 #include "../flow/propagator.hpp"
 #include "routines.hpp"
@@ -83,7 +82,7 @@ std::string tick_routine(CText& c, const Program& program) {
         break;
       case Phase::arrive:
       case Phase::events:
-      case Phase::depart: broken_invariant("the features of the tick loop need no other phase");
+      case Phase::depart: phase_of_no_supported_feature();
     }
   }
   return fmt::format(

@@ -1,6 +1,5 @@
 #include "lanes.hpp"
 
-#include "../../core/invariant.hpp"
 #include "../../equations/machine/lane_kernels.hpp"
 #include "../../solver/flow/step_limits.hpp"
 #include "../../solver/instants/calendar.hpp"
@@ -146,7 +145,7 @@ class LaneRun {
           break;
         case Phase::arrive:
         case Phase::events:
-        case Phase::depart: broken_invariant("the features of the lanes need no other phase");
+        case Phase::depart: phase_of_no_supported_feature();
       }
     }
   }

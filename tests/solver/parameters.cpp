@@ -3,7 +3,7 @@
 
 #include <future>
 
-#include "../../diagrams/compile/program.hpp"
+#include "../../diagrams/compile/closed_form.hpp"
 #include "../../diagrams/realize.hpp"
 #include "../../solver/formulas.hpp"
 #include "../../solver/native_code.hpp"
@@ -150,6 +150,14 @@ TEST_CASE("other values give the results and refusals of a compile for them") {
     REQUIRE(same_words == words);
     CHECK((got - expected).norm() <= 1e-8 * (1 + expected.norm()));
   }
+}
+
+TEST_CASE("a closed form that the compiler left out is worked out on demand") {
+  Program program = Program::of(tunable_lag().with_parameters({{"tau", 9}}));
+  program.closed_form = nullptr;
+  std::vector<double> slots(program.layout.size());
+  slots[program.layout[program.equations->parameters[0].variable]] = 0.25;
+  CHECK(closed_form_of(program, slots).M.coeff(0, 0) == -4);
 }
 
 TEST_CASE("threads share a program, whose graph is frozen") {
