@@ -57,7 +57,8 @@ Expr backlash_law(Channel& c) {
   if (c["width"].is(0)) return c.input();
   c.block.require(c["width"], "width", "changes the form of the block");  // where an open parameter makes it 0
   const Expr last = c.block.memory(c["initial"]);
-  const Expr y = clamp(last, c.input() - c["width"] / 2, c.input() + c["width"] / 2);
+  // In this order, y is the memory itself at either edge of the gap.
+  const Expr y = apply(Op::min, c.input() + c["width"] / 2, apply(Op::max, last, c.input() - c["width"] / 2));
   c.block.remember(last, y);
   c.block.watch_turns(c.input());
   return y;

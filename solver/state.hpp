@@ -16,11 +16,12 @@ namespace wellposed {
 /// What the choice of steps and methods carries from one flow to the next.
 struct StepControl {
   Lookahead lookahead;
-  Solver solver;             ///< never `automatic`
-  double proposal = 0;       ///< for the length of the next step; 0 before the first
-  double window = 0;         ///< of the search for crossings
-  double delay_reach = 0;    ///< the longest step past the shortest delay that is expected to converge
-  double progress_mark = 0;  ///< the time at the last check that the run can end
+  Solver solver;                       ///< never `automatic`
+  double proposal = 0;                 ///< for the length of the next step; 0 before the first
+  double window = 0;                   ///< of the search for crossings
+  double delay_reach = 0;              ///< the longest step past the shortest delay that is expected to converge
+  double progress_mark = 0;            ///< the time at the last check that the run can end
+  double spreading_since = -HUGE_VAL;  ///< when motion last began to pass down a chain toward a guard at rest
   std::int64_t next_stiffness_review = 0;
   int votes_for_change = 0;  ///< of method, in a row
   double largest_value = 0;  ///< of any state so far, while all are tiny beside atol
@@ -35,6 +36,12 @@ struct PlainSteps {
   int repeats = 0;           ///< stretches that have followed each other closely
 };
 
+/// What a memory keeps beside its value.
+struct Kept {
+  double rounding = 0;  ///< the bound that the value had
+  double offset = 0;    ///< the side to which the signal had just left that value
+};
+
 /// Of these a run warns only once.
 enum class Doubt { pulse, plain_steps, rest, count };
 
@@ -42,7 +49,7 @@ struct RunState {
   std::shared_ptr<const RunSettings> settings;
   std::vector<double> slots;   ///< the time and all variables, then what the tapes compute
   std::vector<double> travel;  ///< each continuous state's rate, times the time since the instant before
-  std::vector<double> kept_rounding;  ///< of each memory: the bound that its value had when it was kept
+  std::vector<Kept> kept;      ///< for each memory
   Calendar calendar;
   History history;
   LoopWatch loops;

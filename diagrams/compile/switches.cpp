@@ -124,9 +124,13 @@ std::function<Expr(const Expr&)> Switching::unlocated(bool states_move) {
   Graph& graph = equations_.graph;
   auto indices = std::make_shared<std::unordered_map<NodeId, std::size_t>>();
   for (const State& state : equations_.continuous) indices->emplace(state.variable.id(), indices->size());
+  auto slopes = std::make_shared<std::unordered_map<NodeId, Expr>>();
+  for (const DelayLine& delay : equations_.delays) slopes->emplace(delay.value.id(), delay.slope);
   const auto after = [&](const Expr& moment) {
     return std::make_shared<Rewrite>(substitution(graph, [=, this](const Expr& variable) {
       if (variable == equations_.time) return variable + moment;
+      if (const auto slope = slopes->find(variable.id()); slope != slopes->end())
+        return variable + slope->second * moment;
       const auto index = indices->find(variable.id());
       if (index == indices->end()) return variable;
       return leaning(variable, index->second) + (states_move ? equations_.continuous[index->second].rule * moment : 0);

@@ -116,6 +116,7 @@ class OnGrid final : public Method {
   void step(double limit) override {
     const RunSettings& settings = workspace_.settings;
     move_on();
+    proposal_ = settings.step;
     const double now = workspace_.origin + t0_;
     t1_ = grid_[grid_.count_before(now + std::max(settings.resolution(now), 1e-9 * settings.step))] - workspace_.origin;
     if (t1_ >= limit - settings.resolution(workspace_.origin + limit)) t1_ = limit;
@@ -143,7 +144,10 @@ class OnGrid final : public Method {
 class Stateless final : public Method {
  public:
   explicit Stateless(Workspace& workspace) : Method(workspace) { proposal_ = HUGE_VAL; }
-  void step(double limit) override { t0_ = std::exchange(t1_, limit); }
+  void step(double limit) override {
+    proposal_ = HUGE_VAL;
+    t0_ = std::exchange(t1_, limit);
+  }
 
  private:
   void interpolate(double /*t*/, States& /*x*/) override {}

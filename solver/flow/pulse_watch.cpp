@@ -38,7 +38,10 @@ double PulseWatch::limit(const Method& method, double end) {
   if (const History& history = workspace_.state.history; !history.empty()) {
     clear = std::min(clear, std::max(history.step_limit(t), t + finest_step(settings_, t)));
   }
-  return method.to() + std::min(longest_, clear - t);
+  // Far down a chain that starts from rest, only steps shorter than the time since then get the sign right.
+  const double cautious = std::max((t - workspace_.state.steps.spreading_since) / 2,
+                                   std::max(1e-9 * settings_.span(), finest_step(settings_, t)));
+  return method.to() + std::min({longest_, clear - t, cautious});
 }
 
 // The origin of a pulse that the states pass too quickly, between the start of the last step and `t`.

@@ -67,7 +67,8 @@ class SteppedFlow final : public Flow {
 
   void use(Solver solver) {
     control_.solver = solver;
-    method_ = make_method(solver, workspace_);
+    method_.swap(other_method_);
+    if (!method_) method_ = make_method(solver, workspace_);
     if (workspace_.statistics.solver != Solver::stiff) workspace_.statistics.solver = solver;
   }
 
@@ -117,7 +118,7 @@ class SteppedFlow final : public Flow {
       workspace_.strict = false;
       take_back_step();
       if (!events_.block_flow()) throw;
-      control_.proposal = is_fixed_step_ ? settings_.step : 0;
+      control_.proposal = 0;
       return method_->from();
     }
   }
@@ -245,7 +246,7 @@ class SteppedFlow final : public Flow {
   StiffnessReview stiffness_;
   bool is_fixed_step_;
   PulseWatch pulses_;
-  std::unique_ptr<Method> method_;
+  std::unique_ptr<Method> method_, other_method_;  // `automatic` has two
   States start_states_;
 };
 

@@ -11,6 +11,8 @@ class Accumulation {
  public:
   /// So many alike in a row are no coincidence.
   static constexpr int in_a_row = 12;
+  /// The length of a plain step, as a share of the span.
+  static constexpr double plain_step = 1e-5;
 
   /// How far a guard moves from its threshold between two landings.
   struct Swing {
@@ -28,6 +30,7 @@ class Accumulation {
   enum class Verdict {
     passable,
     zeno,      ///< the gaps are lost in the rounding of time, or the swings in that of a guard
+    chatter,   ///< the swings are within the tolerance, and come faster than plain steps would
     too_many,  ///< more than 100 million would remain
   };
 
@@ -38,20 +41,25 @@ class Accumulation {
   /// Counts a crossing, at which a mode changed or an event fired if it `acted`.
   [[nodiscard]] Verdict with_crossing_at(const RunSettings& settings, double t, bool acted) {
     const double elapsed = t - settings.start;
-    if (acted) {
-      const double close = std::max(1e-10 * elapsed, 100 * settings.resolution(t)) + 1e-18 * settings.span();
-      close_ = t - std::exchange(last_, t) <= close ? close_ + 1 : 0;
-    }
+    const double since_last = acted ? t - std::exchange(last_, t) : HUGE_VAL;
+    const double close = std::max(1e-10 * elapsed, 100 * settings.resolution(t)) + 1e-18 * settings.span();
+    if (acted) close_ = since_last <= close ? close_ + 1 : 0;
     if (close_ >= in_a_row || std::ranges::any_of(swings, [](const Swing& swing) { return swing.lost >= in_a_row; })) {
-      close_ = 0;
-      std::ranges::fill(swings, Swing());
       return Verdict::zeno;
     }
+    const auto chatters = [](const Swing& swing) { return swing.small >= 2 * in_a_row; };
+    if (since_last < plain_step * settings.span() && std::ranges::any_of(swings, chatters)) return Verdict::chatter;
     constexpr int batch = 2000;
     if (++in_batch_ < batch) return Verdict::passable;
     in_batch_ = 0;
     const double gap = (t - std::exchange(batch_start_, t)) / batch;
     return gap < 1e-6 * elapsed && gap < 1e-8 * (settings.stop - t) ? Verdict::too_many : Verdict::passable;
+  }
+
+  /// After plain steps.
+  void restart() {
+    close_ = 0;
+    std::ranges::fill(swings, Swing());
   }
 
  private:

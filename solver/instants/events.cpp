@@ -98,7 +98,8 @@ bool Events::renew_memories() {
     along.expand(memories.tape, 0);
     for (std::size_t k = 0; k < memories.targets.size(); ++k) {
       const Series rule = along.result(memories.tape, k, 0);
-      if (rule.value[0] != state_.slots[memories.targets[k]]) state_.kept_rounding[k] = std::isfinite(rule.error[0]) ? rule.error[0] : 0;
+      if (rule.value[0] != state_.slots[memories.targets[k]])
+        state_.kept[k] = {std::isfinite(rule.error[0]) ? rule.error[0] : 0};
     }
   }
   if (!workspace_.slides()) return workspace_.assign(memories);
@@ -186,13 +187,14 @@ void Events::warn_of_rest(std::size_t index) {
 // A lone point at which the rules fail is passed by a few steps so short that their error is within the default
 // tolerance. Where they fail again soon, the stretches get longer, up to a hundredth of the run.
 void Events::start_plain_steps(bool quietly) {
-  constexpr double tiny = 1e-9, small = 1e-5;  // of the span
+  constexpr double tiny = 1e-9, small = Accumulation::plain_step;  // of the span
   const RunSettings& settings = workspace_.settings;
   const double t = workspace_.time();
   PlainSteps& plain = state_.plain_steps;
   plain.repeats = t - plain.ended < 100 * small * settings.span() ? plain.repeats + 1 : 0;
   quietly = quietly && plain.repeats == 0;
   plain.length = std::max((quietly ? tiny : small) * settings.span(), 64 * settings.resolution(t));
+  state_.accumulation.restart();
   plain.left = quietly ? 4 : 16 << std::min(plain.repeats, 6);
   if (quietly) return;
   workspace_.warn_once(Doubt::plain_steps,
@@ -223,7 +225,7 @@ void Events::iterate() {
     if (verdict == too_many || (verdict == zeno && has_reset_)) {
       workspace_.fail(actor(), "events accumulate", "add hysteresis, or an event that brings it to rest");
     }
-    if (verdict == zeno) outcome = Outcome::ambiguous;
+    if (verdict == zeno || (verdict == chatter && !has_reset_)) outcome = Outcome::ambiguous;
   }
   if (outcome != Outcome::agreed) {
     start_plain_steps(outcome == Outcome::undecided);

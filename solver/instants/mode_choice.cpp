@@ -107,23 +107,43 @@ void ModeChoice::leave(int order) {
   steer(sets_, order,
         [](std::size_t, double mode, double on, double heading) { return mode == on ? on + heading : mode; });
   if (!offset_) return;
-  if (!std::exchange(is_offset_, true)) {
-    offset_->pace = 0;
-    for (std::size_t i = 0; i < workspace_.states().size(); ++i) offset_->state(i) = {};
-    offset_->slope_memories(false);
-  }
+  if (!is_offset_) start_offset();
   offset_->pace += order == 1 ? 1 : 0;
   for (std::size_t i = 0; i < workspace_.states().size(); ++i) {
     offset_->state(i).value[1] += along_.state(i).value[order];
     offset_->state(i).error[1] += along_.state(i).error[order];
   }
+  const Tape& memories = program_.memories.tape;
   offset_->load_point();
   offset_->take(sets_[0]);
-  offset_->slope_memories(true);
+  offset_->expand(memories, 1);
+  renewed_.clear();
+  for (std::size_t k = 0; k < memories.results.size(); ++k) renewed_.push_back(offset_->result(memories, k, 1));
+  for (std::size_t k = 0; k < renewed_.size(); ++k) {
+    offset_->memory(k).value[1] = renewed_[k].value[1];
+    offset_->memory(k).error[1] = renewed_[k].error[1];
+  }
+  offset_->load_unmarked();
+}
+
+void ModeChoice::start_offset() {
+  const std::vector<Kept>& kept = workspace_.state.kept;
+  is_offset_ = offset_->memories_have_slopes = true;
+  offset_->pace = 0;
+  for (std::size_t i = 0; i < workspace_.states().size(); ++i) offset_->state(i) = {};
+  for (std::size_t k = 0; k < kept.size(); ++k) (offset_->memory(k) = {}).value[1] = kept[k].offset;
+  offset_->load_unmarked();
+}
+
+// Any side that a memory has kept counts from the start of an instant.
+void ModeChoice::reset_offset() {
+  is_offset_ = false;
+  if (std::ranges::any_of(workspace_.state.kept, [](const Kept& each) { return each.offset != 0; })) start_offset();
 }
 
 void ModeChoice::land_arrivals() {
   arrived_in_ = sets_;
+  reset_offset();
   along_.load_unmarked();
   // Only a guard on a side of its threshold can land.
   bool any = false;
@@ -265,6 +285,15 @@ ModeChoice::Move ModeChoice::share_surfaces(int order) {
   return changed ? Move::pivot : Move::none;
 }
 
+// After a jump, motion passes down a chain of integrators by one order for each. It may not have reached a guard yet.
+bool ModeChoice::is_motion_spreading() {
+  for (std::size_t i = 0; i < workspace_.states().size(); ++i) {
+    const Series& x = along_.state(i);
+    if (x.vanishes(1) && x.vanishes(2) && known_heading(x) != 0) return true;
+  }
+  return false;
+}
+
 // Makes the most urgent change. Guards that move sooner, by a lower coefficient, go first.
 ModeChoice::Move ModeChoice::move() {
   if (!any_on_threshold_ && !workspace_.slides()) return Move::none;
@@ -289,6 +318,7 @@ ModeChoice::Move ModeChoice::move() {
     if (found.reverses) return reverse(*found.reverses, order);
     if (!found.is_open) return Move::none;
   }
+  if (is_motion_spreading()) workspace_.state.steps.spreading_since = workspace_.time();
   return workspace_.slides() ? share_surfaces(highest) : Move::none;
 }
 
@@ -314,7 +344,7 @@ void ModeChoice::look_ahead(const std::function<void()>& read) {
   read();
   std::swap(sets_, saved_);
   landed_ = landed;
-  is_offset_ = false;
+  reset_offset();
   any_on_threshold_ = true;
 }
 
@@ -346,6 +376,9 @@ void ModeChoice::depart() {
   thresholds.depart(landed_, on_surface_);
   std::ranges::fill(landed_, 0);
   last_moved_.reset();
+  std::vector<Kept>& kept = workspace_.state.kept;
+  for (std::size_t k = 0; is_offset_ && k < kept.size(); ++k)
+    kept[k].offset = offset_->memory(k).vanishes(1) ? 0 : offset_->memory(k).value[1];
   is_offset_ = false;
 }
 

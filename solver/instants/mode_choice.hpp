@@ -60,6 +60,9 @@ class ModeChoice {
   Survey survey(int order);
   void land();
   void leave(int order);
+  void start_offset();
+  void reset_offset();
+  [[nodiscard]] bool is_motion_spreading();
   Move move();
   Move reverse(std::size_t index, int order);
   Move end_a_slide();
@@ -75,6 +78,7 @@ class ModeChoice {
   // and a memory that follows a signal keeps it, as that of a backlash does. Only such diagrams have one.
   std::optional<Taylor> offset_;
   bool is_offset_ = false;
+  std::vector<Series> renewed_;
   ModeSets& sets_;
   ModeSets arrived_in_, trial_, saved_;
   std::vector<char> landed_, saved_landed_;  // at this instant

@@ -46,15 +46,19 @@ void Sliding::weigh(const ModeSets& sets) {
     take_modes(program_, sets[set], slots);
     program_.derivatives.run(slots);
     program_.derivatives.gather(slots, fields_.col(set).data());
-    along.take(sets[set]);
     for (Index i = 0; i < n_; ++i) {
       along.state(i).value[1] = fields_(i, set);
       along.state(i).error[1] = 0;
     }
-    if (order == 2) along.expand(program_.derivatives, 1);
+    if (order == 2) {
+      along.take(sets[set]);
+      along.expand(program_.derivatives, 1);
+    }
     for (Index i = 0; i < n_ && order == 2; ++i) {
       along.state(i).value[2] = bends_(i, set) = along.result(program_.derivatives, i, 1).value[1] / 2;
     }
+    // One guard may have a corner on the surface of another. The rates add up only if it keeps one formula.
+    if (order == 2 || set == m) along.take(sets[0]);
     along.expand(program_.guards, order);
     for (Index k = 0; k < m; ++k) {
       const Slide& slide = sets.slides[k];

@@ -21,14 +21,14 @@ void Taylor::load(bool marks) {
     const bool changed = std::exchange(slots_[slot].value[0], plain()[slot]) != plain()[slot] && !first;
     slots_[slot].fresh = marks && (changed || slots_[slot].fresh);
   }
-  for (std::size_t k = 0; k < state_.kept_rounding.size(); ++k) slots_[program_.memories.targets[k]].error[0] = state_.kept_rounding[k];
+  for (std::size_t k = 0; k < state_.kept.size(); ++k) memory(k).error[0] = state_.kept[k].rounding;
   load_point();
   for (const Tape* tape : tapes()) {
     if (first) {
       for (const auto& [slot, value] : tape->constants) slots_[slot] = value;
       wellposed::expand(*tape, Changed::parameters, 0, slots_.data(), plain());
     }
-    wellposed::expand(*tape, Changed::held, held_order_, slots_.data(), plain());
+    wellposed::expand(*tape, Changed::held, memories_have_slopes ? 1 : 0, slots_.data(), plain());
   }
 }
 
@@ -53,20 +53,6 @@ void Taylor::load_point(double tolerances) {
     read(line.slope, 100 * rounding_share * swing);
     slots_[line.value].error[1] = pace * slots_[line.slope].error[0];
   }
-}
-
-void Taylor::slope_memories(bool by_rule) {
-  const Assignment& memories = program_.memories;
-  held_order_ = 1;
-  if (by_rule) expand(memories.tape, 1);
-  renewed_.clear();
-  for (std::size_t k = 0; k < memories.targets.size(); ++k)
-    renewed_.push_back(by_rule ? result(memories.tape, k, 1) : 0);
-  for (std::size_t k = 0; k < memories.targets.size(); ++k) {
-    slots_[memories.targets[k]].value[1] = renewed_[k].value[1];
-    slots_[memories.targets[k]].error[1] = renewed_[k].error[1];
-  }
-  load_unmarked();
 }
 
 void Taylor::take(std::span<const double> modes) {

@@ -11,6 +11,7 @@ class Taylor {
   Taylor(const Program& program, RunState& state, double pace);
 
   double pace;  ///< of time along the curve
+  bool memories_have_slopes = false;
 
   /// Reads all variables of the run, and marks as fresh those that have changed. The marks stay until `load_unmarked`.
   void load() { load(true); }
@@ -22,8 +23,7 @@ class Taylor {
 
   /// The curve. Past the value, its coefficients are the caller's to set.
   [[nodiscard]] Series& state(std::size_t i) { return slots_[first_state_slot + i]; }
-  /// Gives each memory the slope of its rule, in the modes that were taken, or else none.
-  void slope_memories(bool by_rule);
+  [[nodiscard]] Series& memory(std::size_t k) { return slots_[program_.memories.targets[k]]; }
 
   void take(std::span<const double> modes);
   /// One of the tapes `derivatives`, `guards`, `turns` and `memories`, in the modes that were taken.
@@ -53,8 +53,7 @@ class Taylor {
   RunState& state_;
   Slot first_mode_;
   bool has_constants_ = false;
-  int held_order_ = 0;  // 1 once memories have slopes
-  std::vector<Series> slots_, renewed_;
+  std::vector<Series> slots_;
 };
 
 }  // namespace wellposed
