@@ -6,6 +6,8 @@
 namespace wellposed {
 namespace {
 
+constexpr double well_inside = 100;  // margins
+
 double time_in_window(double a, double b, std::size_t point) {
   return point == 4 ? b : a + (b - a) * static_cast<double>(point) / 4;
 }
@@ -26,6 +28,25 @@ void CrossingSearch::note_reach(const Reading& reading) {
   for (std::size_t i = 0; i < watches_.size(); ++i) watches_[i].reach = std::max(watches_[i].reach, room(i, reading));
 }
 
+// A guard that comes back to its threshold has the rounding of this point, and not that of the last instant.
+void CrossingSearch::renew_margins(const Reading& reading) {
+  const Program& program = workspace_.program;
+  const ModeSets& sets = workspace_.state.modes;
+  Taylor& along = workspace_.sliding.along;
+  std::size_t expanded = sets.size();
+  for (std::size_t k = 0; k < sets.size() * program.switches.size(); ++k) {
+    Watch& watch = watches_[k];
+    if (watch.reach <= well_inside * watch.margin || !(std::abs(room(k, reading)) < well_inside * watch.margin))
+      continue;
+    if (const std::size_t set = k / program.switches.size(); std::exchange(expanded, set) != set) {
+      along.load_unmarked();
+      along.take(sets[set]);
+      along.expand(program.guards, 0);
+    }
+    watch.margin = std::fmin(watch.margin, 2 * along.result(program.guards, k % program.switches.size(), 0).error[0]);
+  }
+}
+
 // The distance to the nearer end of the region; negative outside it. Turning into NaN, or back, is a crossing.
 double CrossingSearch::room(std::size_t index, const Reading& reading) const {
   const double low = watches_[index].low;
@@ -38,11 +59,11 @@ double CrossingSearch::room(std::size_t index, const Reading& reading) const {
 // One that comes from well inside has crossed as soon as it is outside at all, or a row at that instant would miss it.
 bool CrossingSearch::leaves(std::size_t index, const Reading& left, const Reading& right) const {
   const double allowed = watches_[index].margin;
-  return room(index, right) < (room(index, left) > 100 * allowed ? 0 : -allowed);
+  return room(index, right) < (room(index, left) > well_inside * allowed ? 0 : -allowed);
 }
 
 double CrossingSearch::negligible(std::size_t index, const Reading& reading) const {
-  return std::abs(100 * watches_[index].margin + 1e-6 * room(index, reading) + workspace_.settings.atol);
+  return std::abs(well_inside * watches_[index].margin + 1e-6 * room(index, reading) + workspace_.settings.atol);
 }
 
 // Whether the fourth difference of each value is small beside its range. No window mends one that overflows.
@@ -93,7 +114,10 @@ CrossingSearch::Window CrossingSearch::read_window(double a, double b, const Rea
                                                    std::size_t depth) {
   if (inner_.size() <= depth) inner_.emplace_back();
   std::array<Reading, 3>& inner = inner_[depth];
-  for (std::size_t k = 1; k < 4; ++k) read(time_in_window(a, b, k), inner[k - 1]);
+  for (std::size_t k = 1; k < 4; ++k) {
+    read(time_in_window(a, b, k), inner[k - 1]);
+    renew_margins(inner[k - 1]);
+  }
   return {&at_a, inner.data(), &inner[1], &inner[2], &at_b};
 }
 

@@ -26,6 +26,7 @@ class CrossingSearch {
   [[nodiscard]] double resolution(double t) const { return workspace_.settings.resolution(workspace_.origin + t); }
   void read(double t, Reading& reading);
   void note_reach(const Reading& reading);
+  void renew_margins(const Reading& reading);
   [[nodiscard]] double room(std::size_t index, const Reading& reading) const;
   [[nodiscard]] bool leaves(std::size_t index, const Reading& left, const Reading& right) const;
   [[nodiscard]] bool is_resolved(const Window& window) const;

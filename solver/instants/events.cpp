@@ -22,13 +22,13 @@ Events::Events(Workspace& workspace)
 }
 
 void Events::follow_values() {
-  if (has_switches_) modes_.follow_values(takes_plain_steps());
+  if (has_switches_) modes_.follow_values();
 }
 
 void Events::arrive() {
   PlainSteps& plain = state_.plain_steps;
-  if (takes_plain_steps()) {
-    follow_values();
+  if (modes_.takes_plain_steps()) {
+    workspace_.sliding.along.load_unmarked();
     renew_memories();
     if (--plain.left == 0) plain.ended = workspace_.time();
     return;
@@ -41,7 +41,7 @@ void Events::arrive() {
 void Events::tick() {
   const auto assign = [this] { workspace_.assign(program_.tick); };
   if (ticks_read_modes_) follow_values();
-  if (!ticks_read_modes_ || !state_.started || takes_plain_steps()) return assign();
+  if (!ticks_read_modes_ || !state_.started) return assign();
   modes_.look_ahead(assign);
 }
 
@@ -126,11 +126,11 @@ Events::Outcome Events::agree() {
     } else if (outcome != Outcome::under_way) {
       return outcome;
     } else {
-      outcome = has_switches_ && !takes_plain_steps() ? modes_.advance() : Outcome::agreed;
+      outcome = has_switches_ ? modes_.advance() : Outcome::agreed;
       if (outcome == Outcome::undecided || outcome == Outcome::ambiguous) return outcome;
     }
   }
-  if (fired_ || takes_plain_steps()) workspace_.fail(actor(), "events accumulate: each brings about another");
+  if (fired_ || modes_.takes_plain_steps()) workspace_.fail(actor(), "events accumulate: each brings about another");
   return Outcome::undecided;
 }
 
@@ -209,7 +209,7 @@ void Events::iterate() {
   // What is true from the start does not fire for it.
   if (!state_.started) read_conditions();
   Outcome outcome = agree();
-  if (outcome == Outcome::agreed && has_switches_ && !state_.stopped && !takes_plain_steps()) {
+  if (outcome == Outcome::agreed && has_switches_ && !state_.stopped && !modes_.takes_plain_steps()) {
     if (const std::optional<std::size_t> rested = modes_.come_to_rest()) {
       warn_of_rest(*rested);
       outcome = agree();

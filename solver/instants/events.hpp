@@ -22,7 +22,6 @@ class Events {
  private:
   using Outcome = ModeChoice::Outcome;
 
-  [[nodiscard]] bool takes_plain_steps() const { return state_.plain_steps.left > 0; }
   void follow_values();
   void read_conditions();
   bool fire();

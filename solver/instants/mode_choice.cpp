@@ -62,8 +62,8 @@ void ModeChoice::steer(ModeSets& sets, int order, const Rule& rule) {
   }
 }
 
-void ModeChoice::follow_values(bool at_face_value) {
-  while (at_face_value && workspace_.slides()) sets_.leave(0, -1);
+void ModeChoice::follow_values() {
+  while (takes_plain_steps() && workspace_.slides()) sets_.leave(0, -1);
   along_.load();
   if (is_offset_) {
     for (std::size_t i = 0; i < workspace_.states().size(); ++i) {
@@ -71,7 +71,7 @@ void ModeChoice::follow_values(bool at_face_value) {
     }
     offset_->load_unmarked();
   }
-  steer(sets_, 0, [&](std::size_t, double mode, double on, double) { return at_face_value ? on : mode; });
+  steer(sets_, 0, [](std::size_t, double mode, double, double) { return mode; });
   along_.load_unmarked();
   workspace_.update();
 }
@@ -86,7 +86,7 @@ ModeChoice::Survey ModeChoice::survey(int order) {
       found.is_open = true;
     } else if (mode == on) {
       found.leaves = true;
-    } else if (mode != on + heading) {
+    } else if (mode != on + heading && !takes_plain_steps()) {
       wanted_[i] = heading;
       found.lands |= landed_[i] == 0;
       if (landed_[i] != 0) found.reverses = std::min(i, found.reverses.value_or(i));
@@ -358,11 +358,12 @@ std::optional<std::size_t> ModeChoice::come_to_rest() {
     trial_ = rise > 0 ? arrived_in_ : sets_;
     trial_.add({i, sets_[0][i] - rise / 2}, rise > 0 ? sets_ : arrived_in_);
     sliding_.weigh_anew(trial_);
-    const bool bends_back = sliding_.attraction(k) > 0 && sliding_.weight(k) > 0 && sliding_.weight(k) < 1;
-    const bool rests = trial_.slides[k].order == 2 && bends_back && sliding_.swing(k) <= thresholds.tolerance(i);
+    const bool bends_back =
+        trial_.slides[k].order == 2 && sliding_.attraction(k) > 0 && sliding_.weight(k) > 0 && sliding_.weight(k) < 1;
+    const bool rests = bends_back && sliding_.swing(k) <= thresholds.tolerance(i);
+    if (bends_back) swing = {};  // the search sees less of a swing than there is
     if (rests) {
       sliding_.project(trial_);
-      swing = {};
       steer(sets_, 0, [&](std::size_t j, double mode, double on, double) { return j == i ? on : mode; });
     }
     workspace_.update();

@@ -23,8 +23,10 @@ class ModeChoice {
   /// Lands the guards that the flow has brought to a threshold, and would take across it.
   void land_arrivals();
   /// After any change: decides afresh what reads it, and gives each switch that is off its thresholds the mode of its
-  /// value. `at_face_value` puts all the others on their thresholds, and ends every slide.
-  void follow_values(bool at_face_value = false);
+  /// value.
+  void follow_values();
+  /// Then nothing lands, turns back or slides.
+  [[nodiscard]] bool takes_plain_steps() const { return workspace_.state.plain_steps.left > 0; }
 
   enum class Outcome {
     agreed,     ///< the modes agree with the run that they give

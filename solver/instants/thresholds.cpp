@@ -122,6 +122,7 @@ void Thresholds::depart(std::span<const char> landed, std::span<const char> on_s
   watch_slides_and_turns();
   for (Contact& contact : contacts_) contact = {};
   has_crossed_ = false;
+  std::ranges::fill(state_.travel, 0);
 }
 
 void Thresholds::watch_slides_and_turns() {
