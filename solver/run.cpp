@@ -36,7 +36,7 @@ void Run::report_jump() {
   settings_.on_jump(workspace_.time(), outputs_before_, outputs_after_);
 }
 
-void Run::jump_sources() {
+inline void Run::jump_sources() {
   const double t = workspace_.time();
   const double latest = std::max(t, t + settings_.resolution(t));  // a subnormal sum is flushed to 0
   for (const auto& [slot, value] : state_.new_inputs) state_.slots[slot] = value;
@@ -49,7 +49,7 @@ void Run::jump_sources() {
   workspace_.update();
 }
 
-void Run::carry_out(Phase phase) {
+[[gnu::always_inline]] inline void Run::carry_out(Phase phase) {
   switch (phase) {
     case Phase::arrive:
       if (!state_.started) break;
@@ -60,7 +60,7 @@ void Run::carry_out(Phase phase) {
     case Phase::ticks:
       if (!ticks_) break;
       state_.slots[tick_time_] = workspace_.time();
-      events_.tick();
+      workspace_.program.switches.empty() ? (void)workspace_.assign(workspace_.program.tick) : events_.tick();
       break;
     case Phase::events: events_.iterate(); break;
     case Phase::depart:
@@ -86,7 +86,7 @@ void Run::happen() {
 }
 
 // Of those that are known in advance. Plain steps vary in length, so that they lock onto no pattern.
-double Run::next_instant() const {
+inline double Run::next_instant() const {
   double next = state_.calendar.next();
   if (!state_.history.empty()) next = std::min(next, state_.history.next_arrival());
   if (const PlainSteps& plain = state_.plain_steps; plain.left > 0) {

@@ -33,6 +33,7 @@ struct PlainSteps {
   int left = 0;
   double length = 0;
   double ended = -HUGE_VAL;  ///< the time at which the last stretch did
+  bool are_due = false;      ///< whether the search for crossings has given up
   int repeats = 0;           ///< stretches that have followed each other closely
 };
 
@@ -43,7 +44,7 @@ struct Kept {
 };
 
 /// Of these a run warns only once.
-enum class Doubt { pulse, plain_steps, rest, count };
+enum class Doubt { pulse, plain_steps, rest, endless_event, delayed_chatter, count };
 
 struct RunState {
   std::shared_ptr<const RunSettings> settings;

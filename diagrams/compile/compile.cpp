@@ -65,6 +65,17 @@ void locate_switches(Program& program, Equations& equations) {
   program.leans = std::move(switching.leans);
 }
 
+bool distorts_delayed(const Graph& graph) {
+  const auto is_delayed = [&](const Term& term) { return (graph[term.node].uses & role_delayed) != 0; };
+  for (NodeId id = 0; id < graph.size(); ++id) {
+    const Op op = graph[id].op;
+    const auto count = std::ranges::count_if(graph[id].operands, is_delayed);
+    const bool scales = count == 1 && (op == Op::multiply || (op == Op::divide && is_delayed(graph[id].operands[0])));
+    if (count > 0 && !is_linear(op) && op != Op::select && !scales) return true;
+  }
+  return false;
+}
+
 void record_guards(Program& program, Graph& graph) {
   Exprs guards;
   for (const Switch& each : program.switches) guards.push_back(each.guard);
@@ -186,6 +197,7 @@ Model compile(const Diagram& diagram, const CompileOptions& options, const std::
 
   resolve_wiring(*program, equations);
   program->same_form = record_of_parameters(equations.graph, equations, conditions_of_same_form(equations));
+  program->distorts_delayed = !equations.delays.empty() && distorts_delayed(equations.graph);
   locate_switches(*program, equations);
   record_tapes(*program, equations);
   record_pulses(*program, equations);

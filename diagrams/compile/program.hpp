@@ -39,7 +39,8 @@ struct Program {
   Exprs outputs;
   Exprs loop_unknowns;  ///< one of each nonlinear loop that moves between instants
   std::vector<bool> held_outputs;
-  bool depends_on_time = false;  ///< whether a derivative or the input of a delay does, other than through the states
+  bool depends_on_time = false;   ///< whether a derivative or the input of a delay does, other than through the states
+  bool distorts_delayed = false;  ///< whether the output of a delay goes straight into something nonlinear
 
   Layout layout;
   std::size_t variables = 0;  ///< how many of the first slots hold them

@@ -42,12 +42,6 @@ double Switch::threshold(double k) const {
   return k < static_cast<double>(table->size()) ? (*table)[static_cast<std::size_t>(k)] : HUGE_VAL;
 }
 
-double Switch::mode_at(double value) const {
-  if (thresholds == Thresholds::zero) return compute(Op::sign, value);
-  const double k = thresholds == Thresholds::integers ? std::floor(value) : look_up(Op::segment, *table, value) - 1;
-  return value == threshold(k) ? 2 * k : 2 * k + 1;
-}
-
 double Switch::nearest(double value) const {
   if (thresholds == Thresholds::zero) return 0;
   const double k = std::floor(mode_at(value) / 2);

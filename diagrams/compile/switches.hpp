@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../../blocks/equations.hpp"
+#include "../../equations/graph/algebra.hpp"
 #include "../../equations/graph/fold.hpp"
 
 namespace wellposed {
@@ -23,13 +24,18 @@ struct Switch {
 
   /// Infinite where there is none of that number.
   [[nodiscard]] double threshold(double k) const;
-  [[nodiscard]] double mode_at(double value) const;
+  [[nodiscard]] double mode_at(double value) const {
+    if (thresholds == Thresholds::zero) return value > 0 ? 1 : (value < 0 ? -1 : value);
+    const double k = thresholds == Thresholds::integers ? std::floor(value) : look_up(Op::segment, *table, value) - 1;
+    return value == threshold(k) ? 2 * k : 2 * k + 1;
+  }
   /// The mode of the nearest threshold.
   [[nodiscard]] double nearest(double value) const;
   /// How far a value is above the nearest threshold.
   [[nodiscard]] double residual(double value) const { return value - threshold(nearest(value) / 2); }
   /// The thresholds below and above a mode.
   [[nodiscard]] std::pair<double, double> region(double of_mode) const {
+    if (thresholds == Thresholds::zero) return {of_mode < 0 ? -HUGE_VAL : 0, of_mode > 0 ? HUGE_VAL : 0};
     return {threshold(std::floor(of_mode / 2)), threshold(std::ceil(of_mode / 2))};
   }
 };

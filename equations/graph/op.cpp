@@ -72,10 +72,10 @@ constexpr OpRow define_operation(Op op) {
     case Op::abs:
       return {corner, 1, VALUE(std::abs(a)), TANGENT(select(less(x[0], 0), -d[0], d[0])), nullptr, "fabs", ""};
     case Op::min:
-      return {corner, 2, VALUE(b < a || std::isnan(b) ? b : a), TANGENT(select(less(x[1], x[0]), d[1], d[0])), nullptr,
+      return {corner, 2, VALUE(smaller(a, b)), TANGENT(select(less(x[1], x[0]), d[1], d[0])), nullptr,
               "minimum", "static double minimum(double a, double b) { return b < a || isnan(b) ? b : a; }"};
     case Op::max:
-      return {corner, 2, VALUE(b > a || std::isnan(b) ? b : a), TANGENT(select(less(x[0], x[1]), d[1], d[0])), nullptr,
+      return {corner, 2, VALUE(larger(a, b)), TANGENT(select(less(x[0], x[1]), d[1], d[0])), nullptr,
               "maximum", "static double maximum(double a, double b) { return b > a || isnan(b) ? b : a; }"};
     // Its value is that of `look_up`. The line that is drawn through it has only corners.
     case Op::segment: return {corner, 1, no_value, flat, nullptr, "segment", c_segment};
@@ -99,7 +99,7 @@ constexpr OpRow define_operation(Op op) {
               "equal", "static double equal(double a, double b) { return isunordered(a, b) ? a + b : a == b; }"};
 
     case Op::select:
-      return {held, 3, VALUE(std::isnan(a) ? a : (a != 0 ? b : c)), TANGENT(select(x[0], d[1], d[2])), chosen_range, "choose",
+      return {held, 3, VALUE(chosen(a, b, c)), TANGENT(select(x[0], d[1], d[2])), chosen_range, "choose",
               "static double choose(double test, double yes, double no) { return isnan(test) ? test : test != 0 ? yes : no; }"};
     case Op::latch:    return {held, 3, VALUE(a != 0 ? b : c), TANGENT(select(x[0], d[1], d[2])), nullptr, "", ""};
     case Op::element:  return {held, 1, no_value, flat, nullptr, "element", c_element};

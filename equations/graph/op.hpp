@@ -73,6 +73,14 @@ extern const std::array<OpRow, static_cast<std::size_t>(Op::count)> operation_ta
 /// An operation of up to three numbers. NaN passes through comparisons, so that no branch hides it.
 [[nodiscard]] inline double compute(Op op, double a, double b = 0, double c = 0) { return row_of(op).value(a, b, c); }
 
+// The tape calls these three by name, since limits are common and a call through the table would cost more than they
+// do.
+[[nodiscard]] inline double smaller(double a, double b) { return b < a || std::isnan(b) ? b : a; }
+[[nodiscard]] inline double larger(double a, double b) { return b > a || std::isnan(b) ? b : a; }
+[[nodiscard]] inline double chosen(double test, double yes, double no) {
+  return std::isnan(test) ? test : (test != 0 ? yes : no);
+}
+
 /// Draw `number` of the standard normal sequence `seed`; both are whole and below 2^53. Only correctly rounded
 /// arithmetic is used, so the sequence is the same on every platform.
 [[nodiscard]] double gaussian(double seed, double number);

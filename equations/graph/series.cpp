@@ -5,10 +5,16 @@
 namespace wellposed {
 namespace {
 
+Series zero_series(int order) {
+  Series zero;
+  zero.order = order;
+  return zero;
+}
+
 Series combination(const Series& a, double weight, const Series& b) {
   Series sum = zero_series(std::min(a.order, b.order));
-  sum.add(1, a);
-  sum.add(weight, b);
+  sum.add(1, a, sum.order);
+  sum.add(weight, b, sum.order);
   return sum;
 }
 
@@ -31,20 +37,13 @@ double error_of_value(Op op, const Series& a, const Series& b, double y) {
 
 }  // namespace
 
-double Series::heading() const {
-  for (int k = 1; k <= order; ++k) {
-    if (!vanishes(k)) return std::isfinite(error[k]) ? compute(Op::sign, value[k]) : NAN;
-  }
-  return 0;
-}
-
 Series operator+(const Series& a, const Series& b) { return combination(a, 1, b); }
 Series operator-(const Series& a, const Series& b) { return combination(a, -1, b); }
 Series operator-(const Series& a) { return combination(0, -1, a); }
 
 Series operator*(const Series& a, const Series& b) {
   Series product = zero_series(std::min(a.order, b.order));
-  product.add_product(a, b);
+  product.add_product(a, b, product.order);
   return product;
 }
 

@@ -1,6 +1,8 @@
 // Taylor arithmetic with running error bounds: a few coefficients of a signal, and how much rounding each may hold.
 #pragma once
 
+#include <algorithm>
+
 #include "op.hpp"
 
 namespace wellposed {
@@ -19,23 +21,30 @@ struct Series {
   int order = highest_order;  ///< of the last coefficient that counts
   bool fresh = false;         ///< a mark that passes on to all that is computed from it
 
-  [[nodiscard]] bool is(double constant) const { return value == Coefficients{constant}; }
+  [[nodiscard]] bool is(double constant) const {
+    return value[0] == constant && std::all_of(&value[1], &value[1] + order, [](double each) { return each == 0; });
+  }
   /// Whether coefficient `k` may be nothing but rounding. One that is not known is not.
   [[nodiscard]] bool vanishes(int k) const { return std::abs(value[k]) <= error[k] && std::isfinite(error[k]); }
-  /// The sign of the first coefficient after the value that does not vanish: 0 if all do, and NaN if it is not known.
-  [[nodiscard]] double heading() const;
+  /// The sign of the first coefficient from 1 to `last` that does not vanish: 0 if all do, and NaN if it is not known.
+  [[nodiscard]] double heading(int last) const {
+    for (int k = 1; k <= last; ++k) {
+      if (!vanishes(k)) return std::isfinite(error[k]) && !std::isnan(value[k]) ? std::copysign(1, value[k]) : NAN;
+    }
+    return 0;
+  }
 
-  /// Adds weight · x, up to this one's order.
-  void add(double weight, const Series& x) {
-    for (int k = 0; k <= order; ++k) {
+  /// Adds weight · x, up to the coefficient `last`.
+  void add(double weight, const Series& x, int last) {
+    for (int k = 0; k <= last; ++k) {
       value[k] += weight * x.value[k];
       error[k] += std::abs(weight) * (x.error[k] + rounding_share * std::abs(x.value[k]));
     }
     fresh |= x.fresh;
   }
   /// Adds a · b likewise.
-  void add_product(const Series& a, const Series& b) {
-    for (int k = 0; k <= order; ++k) {
+  void add_product(const Series& a, const Series& b, int last) {
+    for (int k = 0; k <= last; ++k) {
       for (int j = 0; j <= k; ++j) {
         const double product = a.value[j] * b.value[k - j];
         value[k] += product;
@@ -47,12 +56,6 @@ struct Series {
   }
 };
 
-[[nodiscard]] inline Series zero_series(int order) {
-  Series zero;
-  zero.order = order;
-  return zero;
-}
-
 // Each result has the lowest order of its operands.
 [[nodiscard]] Series operator+(const Series& a, const Series& b);
 [[nodiscard]] Series operator-(const Series& a, const Series& b);
@@ -63,10 +66,7 @@ struct Series {
 [[nodiscard]] Series apply(Op op, const Series& a, const Series& b = {});
 [[nodiscard]] inline Series less(const Series& a, const Series& b) { return apply(Op::less, a, b); }
 [[nodiscard]] inline Series select(const Series& condition, const Series& yes, const Series& no) {
-  Series chosen = condition.value[0] != 0 ? yes : no;
-  if (std::isnan(condition.value[0])) chosen.value.fill(NAN);
-  chosen.fresh |= condition.fresh;
-  return chosen;
+  return std::isnan(condition.value[0]) ? condition : (condition.value[0] != 0 ? yes : no);
 }
 
 }  // namespace wellposed

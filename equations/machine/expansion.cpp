@@ -12,7 +12,7 @@ void expand_call(const Tape::Call& call, Slot out, int order, Series* slots, dou
   const Opaque& function = *call.function;
   const std::size_t n = call.arguments.size();
   std::vector<double> point(n + function.outputs());
-  Series blank = zero_series(order);
+  Series blank;
   for (std::size_t j = 0; j < n; ++j) {
     const Series& x = slots[call.arguments[j]];
     point[j] = x.value[0];
@@ -42,36 +42,60 @@ Series truncated(Series x, int order) {
   return x;
 }
 
-}  // namespace
+// Writes only the coefficients that count.
+template <int order>
+void store(const Series& x, Series& y) {
+  for (int k = 0; k <= order; ++k) {
+    y.value[k] = x.value[k];
+    y.error[k] = x.error[k];
+  }
+  y.fresh = x.fresh;
+}
 
-void expand(const Tape& tape, std::size_t begin, std::size_t end, int order, Series* slots, double* plain) {
-  for (const Instruction& i : std::span(tape.code).subspan(begin, end - begin)) {
-    Series& y = slots[i.out];
-    y = zero_series(order);
+[[gnu::noinline]] Series expand_function(const Instruction& i, int order, const Series* slots) {
+  const Series a = truncated(slots[i.a], order);
+  const Series b = row_of(i.op).arity > 1 ? truncated(slots[i.b], order) : Series();
+  return i.op == Op::divide ? a / b : apply(i.op, a, b);
+}
+
+template <int order>
+void expand_to(const Tape& tape, std::span<const Instruction> code, Series* slots, double* plain) {
+  for (const Instruction& i : code) {
+    Series y;
     if (i.op == Op::dot) {
-      y.add(1, slots[i.c]);
-      for (const Term& term : std::span(tape.terms).subspan(i.a, i.b)) y.add(term.weight, slots[term.node]);
+      y.add(1, slots[i.c], order);
+      for (const Term& term : std::span(tape.terms).subspan(i.a, i.b)) y.add(term.weight, slots[term.node], order);
     } else if (i.op == Op::multiply_add) {
-      y.add(1, slots[i.c]);
-      y.add(slots[i.a].value[0], slots[i.b]);  // a weight
+      y.add(1, slots[i.c], order);
+      y.add(slots[i.a].value[0], slots[i.b], order);  // a weight
     } else if (i.op == Op::multiply) {
-      y.add_product(slots[i.a], slots[i.b]);
+      y.add_product(slots[i.a], slots[i.b], order);
     } else if (i.op == Op::select) {
-      y = select(slots[i.a], slots[i.b], slots[i.c]);
+      const Series& condition = slots[i.a];
+      store<order>(std::isnan(condition.value[0]) ? condition : slots[condition.value[0] != 0 ? i.b : i.c], y);
+      y.fresh |= condition.fresh;
     } else if (i.op == Op::call) {
       expand_call(tape.calls[i.a], i.out, order, slots, plain);
+      continue;
     } else if (i.op == Op::segment || i.op == Op::element) {
       y.value[0] = look_up(i.op, *tape.tables[i.b], slots[i.a].value[0]);
       y.fresh = slots[i.a].fresh;
+    } else if (row_of(i.op).kind == OpKind::jump && i.op != Op::mod) {
+      y.value[0] = compute(i.op, slots[i.a].value[0], slots[i.b].value[0]);
+      y.fresh = slots[i.a].fresh || slots[i.b].fresh;
     } else {
-      const OpRow& row = row_of(i.op);
-      const int needed = row.kind == OpKind::jump && i.op != Op::mod ? 0 : order;
-      const Series a = truncated(slots[i.a], needed);
-      const Series b = row.arity > 1 ? truncated(slots[i.b], needed) : Series();
-      y = i.op == Op::divide ? a / b : apply(i.op, a, b);
+      store<order>(expand_function(i, order, slots), y);
     }
-    y.order = order;
+    store<order>(y, slots[i.out]);
   }
+}
+
+}  // namespace
+
+void expand(const Tape& tape, std::size_t begin, std::size_t end, int order, Series* slots, double* plain) {
+  static_assert(Series::highest_order == 4);
+  constexpr std::array by_order{expand_to<0>, expand_to<1>, expand_to<2>, expand_to<3>, expand_to<4>};
+  by_order[order](tape, std::span(tape.code).subspan(begin, end - begin), slots, plain);
 }
 
 }  // namespace wellposed

@@ -6,8 +6,9 @@
 
 namespace wellposed {
 
-/// Runs the instructions from `begin` to before `end`, for the coefficients up to `order`. Past the first, those of a
-/// call are not known. A call keeps its scratch in `plain`, the slots of an ordinary run of the same tape.
+/// Runs the instructions from `begin` to before `end`, for the coefficients up to `order`; the others stay. Past the
+/// first, those of a call are not known. A call keeps its scratch in `plain`, the slots of an ordinary run of the same
+/// tape.
 void expand(const Tape& tape, std::size_t begin, std::size_t end, int order, Series* slots, double* plain);
 
 /// The same for one stage.

@@ -64,6 +64,10 @@ void Tape::interpret(const Tape* tape, double* slots, std::size_t begin, std::si
       slots[i.out] = slots[i.a] * slots[i.b] + slots[i.c];
     } else if (i.op == Op::multiply) {
       slots[i.out] = slots[i.a] * slots[i.b];
+    } else if (i.op == Op::min || i.op == Op::max) {
+      slots[i.out] = i.op == Op::min ? smaller(slots[i.a], slots[i.b]) : larger(slots[i.a], slots[i.b]);
+    } else if (i.op == Op::select) {
+      slots[i.out] = chosen(slots[i.a], slots[i.b], slots[i.c]);
     } else if (i.op == Op::divide) {
       slots[i.out] = slots[i.a] / slots[i.b];
     } else if (i.op == Op::call) {

@@ -22,6 +22,7 @@ inline void factor_in_place(double* a, double* pivots, Index n) {
     column[k] = 1 / column[k];
     for (Index i = k + 1; i < n; ++i) column[i] *= column[k];
     for (double* other = column + n; other < a + n * n; other += n) {
+      if (other[k] == 0) continue;
       for (Index i = k + 1; i < n; ++i) other[i] -= column[i] * other[k];
     }
   }
@@ -30,10 +31,12 @@ inline void factor_in_place(double* a, double* pivots, Index n) {
 inline void solve_factored(const double* a, const double* pivots, Index n, double* b) {
   for (Index k = 0; k < n; ++k) std::swap(b[k], b[static_cast<Index>(pivots[k])]);
   for (Index k = 0; k < n; ++k) {
+    if (b[k] == 0) continue;
     for (Index i = k + 1; i < n; ++i) b[i] -= a[i + k * n] * b[k];
   }
   for (Index k = n; k-- > 0;) {
     b[k] *= a[k + k * n];
+    if (b[k] == 0) continue;
     for (Index i = 0; i < k; ++i) b[i] -= a[i + k * n] * b[k];
   }
 }

@@ -6,7 +6,8 @@
 namespace wellposed {
 namespace {
 
-constexpr double well_inside = 100;  // margins
+constexpr int most_blind_windows = 1000;  // in one step
+constexpr double well_inside = 100;       // margins
 
 double time_in_window(double a, double b, std::size_t point) {
   return point == 4 ? b : a + (b - a) * static_cast<double>(point) / 4;
@@ -28,30 +29,38 @@ void CrossingSearch::note_reach(const Reading& reading) {
   for (std::size_t i = 0; i < watches_.size(); ++i) watches_[i].reach = std::max(watches_[i].reach, room(i, reading));
 }
 
-// A guard that comes back to its threshold has the rounding of this point, and not that of the last instant.
-void CrossingSearch::renew_margins(const Reading& reading) {
+// The audit. A margin was set at the last instant, and near a pole it may have been huge. So where a guard uses it,
+// it is cut to what this point allows: the tolerance if the guard is outside its region, and the rounding if it
+// merely comes back to its threshold.
+void CrossingSearch::audit(const Reading& reading) {
   const Program& program = workspace_.program;
   const ModeSets& sets = workspace_.state.modes;
+  const std::size_t count = program.switches.size();
   Taylor& along = workspace_.sliding.along;
-  std::size_t expanded = sets.size();
-  for (std::size_t k = 0; k < sets.size() * program.switches.size(); ++k) {
+  std::optional<std::pair<std::size_t, bool>> expanded;
+  for (std::size_t k = 0; k < sets.size() * count; ++k) {
     Watch& watch = watches_[k];
-    if (watch.reach <= well_inside * watch.margin || !(std::abs(room(k, reading)) < well_inside * watch.margin))
-      continue;
-    if (const std::size_t set = k / program.switches.size(); std::exchange(expanded, set) != set) {
+    const double inside = room(k, reading);
+    if (inside >= well_inside * watch.margin || inside < -well_inside * watch.margin) continue;
+    const bool returns = watch.reach > well_inside * watch.margin;
+    if (!returns && (inside >= -watch.audited || inside < -watch.margin)) continue;
+    if (const std::pair wanted(k / count, returns); std::exchange(expanded, wanted) != wanted) {
       along.load_unmarked();
-      along.take(sets[set]);
+      along.load_point(!returns);
+      along.take(sets[k / count]);
       along.expand(program.guards, 0);
     }
-    watch.margin = std::fmin(watch.margin, 2 * along.result(program.guards, k % program.switches.size(), 0).error[0]);
+    watch.margin = std::fmin(watch.margin, 2 * along.result(program.guards, k % count).error[0]);
+    watch.audited = std::min(-2 * inside, watch.margin);
   }
 }
 
 // The distance to the nearer end of the region; negative outside it. Turning into NaN, or back, is a crossing.
-double CrossingSearch::room(std::size_t index, const Reading& reading) const {
+inline double CrossingSearch::room(std::size_t index, const Reading& reading) const {
   const double low = watches_[index].low;
   const double high = watches_[index].high;
   const double value = reading[index];
+  if (std::isfinite(value) && !std::isnan(low)) return std::min(value - low, high - value);
   if (std::isnan(value) || std::isnan(low)) return std::isnan(value) == std::isnan(low) ? HUGE_VAL : -HUGE_VAL;
   return std::min(std::isinf(low) ? HUGE_VAL : value - low, std::isinf(high) ? HUGE_VAL : high - value);
 }
@@ -116,7 +125,7 @@ CrossingSearch::Window CrossingSearch::read_window(double a, double b, const Rea
   std::array<Reading, 3>& inner = inner_[depth];
   for (std::size_t k = 1; k < 4; ++k) {
     read(time_in_window(a, b, k), inner[k - 1]);
-    renew_margins(inner[k - 1]);
+    audit(inner[k - 1]);
   }
   return {&at_a, inner.data(), &inner[1], &inner[2], &at_b};
 }
@@ -150,7 +159,7 @@ double CrossingSearch::locate(double a, double b, const Reading& at_a, const Rea
   // One that comes from inside is found at its threshold, and any other where its margin ends.
   for (std::size_t i = 0; i < watches_.size(); ++i) {
     timed |= watches_[i].timed && leaves(i, low_, high_);
-    const bool from_inside = leaves(i, low_, high_) && room(i, low_) >= 0;
+    const bool from_inside = leaves(i, low_, high_) && room(i, low_) >= 0 && watches_[i].reach > watches_[i].margin;
     margins_[i] = from_inside ? 0 : std::max(watches_[i].margin, leaves(i, low_, high_) ? 0 : -room(i, low_));
   }
   const auto is_past = [&](std::size_t i, const Reading& reading) { return room(i, reading) + margins_[i] < 0; };
@@ -185,16 +194,22 @@ std::optional<double> CrossingSearch::find(Method& method) {
   const RunSettings& settings = workspace_.settings;
   read(method.from(), first_);
   note_reach(first_);
+  int blind = 0;  // windows that were too narrow to halve, and yet resolved nothing
   for (double a = method.from(); a < method.to();) {
     const double narrowest = std::max(1e-8 * settings.span(), 64 * resolution(a));
     window_ = std::max(window_, narrowest);
     const double b = a + 1.1 * window_ >= method.to() ? method.to() : a + window_;
     read(b, last_);
+    audit(last_);
     const Window window = read_window(a, b, first_, last_, 0);
     const bool resolved = is_resolved(window) && (b - a <= 2.5 * trusted_ || !is_aliased(window, a, b));
     window_ = resolved ? std::max(window_, 2 * (b - a)) : (b - a) / 2;
     if (!resolved && window_ >= narrowest) continue;
     if (const std::optional<double> found = search(window, a, b, 0)) return found;
+    if (!resolved && ++blind == most_blind_windows) {
+      workspace_.state.plain_steps.are_due = true;
+      return b;
+    }
     if (resolved) trusted_ = std::max(trusted_, b - a);
     a = b;
     first_.swap(last_);

@@ -17,6 +17,7 @@ class CrossingSearch {
   /// After an instant.
   void restart() { trusted_ = 0; }
   /// The first time just past a crossing in the method's last step, if any; the watches that cross are marked.
+  /// Where it cannot follow the values, it gives the time that it has reached and calls for plain steps.
   [[nodiscard]] std::optional<double> find(Method& method);
 
  private:
@@ -26,7 +27,7 @@ class CrossingSearch {
   [[nodiscard]] double resolution(double t) const { return workspace_.settings.resolution(workspace_.origin + t); }
   void read(double t, Reading& reading);
   void note_reach(const Reading& reading);
-  void renew_margins(const Reading& reading);
+  void audit(const Reading& reading);
   [[nodiscard]] double room(std::size_t index, const Reading& reading) const;
   [[nodiscard]] bool leaves(std::size_t index, const Reading& left, const Reading& right) const;
   [[nodiscard]] bool is_resolved(const Window& window) const;

@@ -14,16 +14,19 @@ class Accumulation {
   /// The length of a plain step, as a share of the span.
   static constexpr double plain_step = 1e-5;
 
-  /// How far a guard moves from its threshold between two landings.
+  /// How a guard comes back to its threshold.
   struct Swing {
-    double reach = 0;  ///< since the last one
-    int small = 0;     ///< landings in a row after a swing within the tolerance
-    int lost = 0;      ///< and within rounding
+    double reach = 0;  ///< the farthest that it has been seen from there since its last landing
+    double crossed_at = -HUGE_VAL;
+    int close = 0;  ///< crossings in a row that came within the rounding of time
+    int small = 0;  ///< landings in a row after a swing within the tolerance
+    int lost = 0;   ///< and within rounding
 
-    void land(double tolerance, double rounding) {
-      small = reach <= tolerance ? small + 1 : 0;
-      lost = reach <= rounding ? lost + 1 : 0;
-      reach = 0;
+    /// The search may have seen nothing of the swing, but a parabola rises by a quarter of its slope times its length.
+    void land(double t, double slope, double tolerance, double rounding) {
+      const double size = std::fmax(std::exchange(reach, 0), std::abs(slope) * (t - crossed_at) / 4);
+      small = size <= tolerance ? small + 1 : 0;
+      lost = size <= rounding ? lost + 1 : 0;
     }
   };
 
@@ -38,17 +41,17 @@ class Accumulation {
 
   std::vector<Swing> swings;  ///< of each switch
 
-  /// Counts a crossing, at which a mode changed or an event fired if it `acted`.
-  [[nodiscard]] Verdict with_crossing_at(const RunSettings& settings, double t, bool acted) {
+  /// Counts a crossing. `switches` are those that crossed, unless nothing came of it.
+  [[nodiscard]] Verdict with_crossing_at(const RunSettings& settings, double t, std::span<const std::size_t> switches) {
     const double elapsed = t - settings.start;
-    const double since_last = acted ? t - std::exchange(last_, t) : HUGE_VAL;
     const double close = std::max(1e-10 * elapsed, 100 * settings.resolution(t)) + 1e-18 * settings.span();
-    if (acted) close_ = since_last <= close ? close_ + 1 : 0;
-    if (close_ >= in_a_row || std::ranges::any_of(swings, [](const Swing& swing) { return swing.lost >= in_a_row; })) {
-      return Verdict::zeno;
+    for (const std::size_t index : switches) {
+      Swing& swing = swings[index];
+      const double gap = t - std::exchange(swing.crossed_at, t);
+      swing.close = gap <= close ? swing.close + 1 : 0;
+      if (swing.close >= in_a_row || swing.lost >= in_a_row) return Verdict::zeno;
+      if (swing.small >= 2 * in_a_row && gap < plain_step * settings.span()) return Verdict::chatter;
     }
-    const auto chatters = [](const Swing& swing) { return swing.small >= 2 * in_a_row; };
-    if (since_last < plain_step * settings.span() && std::ranges::any_of(swings, chatters)) return Verdict::chatter;
     constexpr int batch = 2000;
     if (++in_batch_ < batch) return Verdict::passable;
     in_batch_ = 0;
@@ -57,15 +60,10 @@ class Accumulation {
   }
 
   /// After plain steps.
-  void restart() {
-    close_ = 0;
-    std::ranges::fill(swings, Swing());
-  }
+  void restart() { std::ranges::fill(swings, Swing()); }
 
  private:
-  double last_ = -HUGE_VAL;
   double batch_start_;
-  int close_ = 0;
   int in_batch_ = 0;
 };
 

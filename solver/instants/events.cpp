@@ -97,7 +97,7 @@ bool Events::renew_memories() {
     along.take(state_.modes[0]);
     along.expand(memories.tape, 0);
     for (std::size_t k = 0; k < memories.targets.size(); ++k) {
-      const Series rule = along.result(memories.tape, k, 0);
+      const Series& rule = along.result(memories.tape, k);
       if (rule.value[0] != state_.slots[memories.targets[k]])
         state_.kept[k] = {std::isfinite(rule.error[0]) ? rule.error[0] : 0};
     }
@@ -130,7 +130,8 @@ Events::Outcome Events::agree() {
       if (outcome == Outcome::undecided || outcome == Outcome::ambiguous) return outcome;
     }
   }
-  if (fired_ || modes_.takes_plain_steps()) workspace_.fail(actor(), "events accumulate: each brings about another");
+  if (fired_ || modes_.takes_plain_steps())
+    workspace_.fail(workspace_.equations.origins[actor()], "events accumulate: each brings about another");
   return Outcome::undecided;
 }
 
@@ -139,6 +140,7 @@ Events::Outcome Events::agree() {
 bool Events::is_average_defined() {
   Sliding& sliding = workspace_.sliding;
   const ModeSets& sets = state_.modes;
+  const Equations& equations = workspace_.equations;
   if (!sliding.is_additive(sets)) return false;
   const auto chatters = [&](std::size_t count) { return count > 0 && count < sets.size(); };
   const int order = std::ranges::any_of(sets_true_, chatters) ? sliding.highest_order(sets) : 1;
@@ -146,42 +148,65 @@ bool Events::is_average_defined() {
   for (int k = 1; k <= order; ++k) sliding.extend(sets, k);
   workspace_.evaluate(program_.trigger_values, values_.data());
   for (std::size_t k = 0; k < sets_true_.size(); ++k) {
-    const auto& assignments = workspace_.equations.triggers[k].assignments;
-    for (std::size_t j = 0; chatters(sets_true_[k]) && j < assignments.size(); ++j) {
-      Series x = sliding.along.state(program_.layout[assignments[j].first] - first_state_slot);
-      x.order = order;
+    const Trigger& trigger = equations.triggers[k];
+    for (std::size_t j = 0; chatters(sets_true_[k]) && j < trigger.assignments.size(); ++j) {
+      const Series& x = sliding.along.state(program_.layout[trigger.assignments[j].first] - first_state_slot);
       const double tolerance = workspace_.settings.atol + workspace_.settings.rtol * std::abs(x.value[0]);
-      if (x.heading() != 0 || std::abs(x.value[0] - values_[first_value_[k] + j]) > tolerance) return false;
+      if (std::abs(x.value[0] - values_[first_value_[k] + j]) > tolerance) {
+        warn(Doubt::endless_event, trigger.origin,
+             "has an event whose condition chatters, so that it would fire without end; it fires only once",
+             "compare with a small margin, as in abs(v) < 1e-6");
+      } else if (x.heading(order) != 0) {
+        return false;
+      }
     }
   }
   const Tape& memories = program_.memories.tape;
-  std::vector<Series> below;
+  below_.clear();
   for (std::size_t set = 0; set < sets.size(); ++set) {
     sliding.along.take(sets[set]);
     sliding.along.expand(memories, 1);
     for (std::size_t k = 0; k < memories.results.size(); ++k) {
-      if (set == 0) below.push_back(sliding.along.result(memories, k, 1));
-      const Series difference = sliding.along.result(memories, k, 1) - below[k];
-      if (difference.vanishes(0) && std::abs(difference.heading()) == 1) return false;
+      if (set == 0) below_.push_back(sliding.along.result(memories, k));
+      const Series difference = sliding.along.result(memories, k) - below_[k];
+      if (difference.vanishes(0) && std::abs(difference.heading(1)) == 1) return false;
     }
   }
   return true;
 }
 
-const Origin& Events::actor() const {
-  const Equations& equations = workspace_.equations;
-  if (fired_) return equations.origins[equations.triggers[*fired_].origin];
-  const std::size_t slid = workspace_.slides() ? state_.modes.slides.back().leader : 0;
-  return equations.origins[has_switches_ ? program_.switches[modes_.last_moved().value_or(slid)].origin : 0];
+// A delay records the average of what chatters, and a nonlinear block after it would need the chatter itself.
+void Events::check_delays() {
+  const Tape& inputs = program_.delay_inputs;
+  if (!program_.distorts_delayed) return;
+  before_.resize(inputs.results.size());
+  for (std::size_t set = state_.modes.size(); set-- > 0;) {
+    take_modes(program_, state_.modes[set], state_.slots.data());
+    inputs.run(state_.slots.data());
+    for (std::size_t k = 0; k < before_.size(); ++k) {
+      const double input = state_.slots[inputs.results[k]];
+      const double jump = std::abs(std::exchange(before_[k], input) - input);
+      if (set + 1 == state_.modes.size() ||
+          jump <= 100 * (workspace_.settings.atol + workspace_.settings.rtol * std::abs(input)))
+        continue;
+      warn(Doubt::delayed_chatter, workspace_.equations.graph[workspace_.equations.delays[k].value.id()].origin,
+           "passes on the average of an input that chatters, which is not what a nonlinear block after it would see",
+           "put the delay after the nonlinear block");
+    }
+  }
 }
 
-void Events::warn_of_rest(std::size_t index) {
-  const Origin& origin = workspace_.equations.origins[program_.switches[index].origin];
+void Events::warn(Doubt doubt, std::uint32_t origin, std::string_view problem, std::string hint) {
+  const Origin& who = workspace_.equations.origins[origin];
   workspace_.warn_once(
-      Doubt::rest, {fmt::format("{} switches ever faster, and from t = {:.6g} its swing is within the tolerance; the "
-                                "run comes to rest on its threshold, and leaves out that swing's speed",
-                                origin.name, workspace_.time()),
-                    origin.where, "add hysteresis to see the chatter of a real switch"});
+      doubt, {fmt::format("from t = {:.6g}, {} {}", workspace_.time(), who.name, problem), who.where, std::move(hint)});
+}
+
+// The origin of what last happened at this instant.
+std::uint32_t Events::actor() const {
+  if (fired_) return workspace_.equations.triggers[*fired_].origin;
+  const std::size_t slid = workspace_.slides() ? state_.modes.slides.back().leader : 0;
+  return has_switches_ ? program_.switches[modes_.last_moved().value_or(slid)].origin : 0;
 }
 
 // A lone point at which the rules fail is passed by a few steps so short that their error is within the default
@@ -197,11 +222,11 @@ void Events::start_plain_steps(bool quietly) {
   state_.accumulation.restart();
   plain.left = quietly ? 4 : 16 << std::min(plain.repeats, 6);
   if (quietly) return;
-  workspace_.warn_once(Doubt::plain_steps,
-                       {fmt::format("{} switches at t = {:.6g} in a way that has no one average; such stretches are "
-                                    "crossed in plain steps of about {:.2g}, and are only as accurate as those",
-                                    actor().name, t, plain.length),
-                        actor().where, "add hysteresis or a fast lag to the switch"});
+  warn(Doubt::plain_steps, actor(),
+       fmt::format("switches in a way that has no one average; such stretches are crossed in plain steps of about "
+                   "{:.2g}, and are only as accurate as those",
+                   plain.length),
+       "add hysteresis or a fast lag to the switch");
 }
 
 void Events::iterate() {
@@ -211,28 +236,35 @@ void Events::iterate() {
   Outcome outcome = agree();
   if (outcome == Outcome::agreed && has_switches_ && !state_.stopped && !modes_.takes_plain_steps()) {
     if (const std::optional<std::size_t> rested = modes_.come_to_rest()) {
-      warn_of_rest(*rested);
+      warn(Doubt::rest, program_.switches[*rested].origin,
+           "switches ever faster with a swing within the tolerance; the run comes to rest on its threshold, and "
+           "leaves out that swing's speed",
+           "add hysteresis to see the chatter of a real switch");
       outcome = agree();
     }
     if (outcome == Outcome::agreed && workspace_.slides() && !is_average_defined()) outcome = Outcome::undecided;
+    if (workspace_.slides()) check_delays();
   }
   if (state_.stopped) return;
   if (has_switches_ && modes_.thresholds.has_crossed()) {
     using enum Accumulation::Verdict;
     const bool acted = fired_ || modes_.last_moved();
-    const auto verdict = state_.accumulation.with_crossing_at(workspace_.settings, workspace_.time(), acted);
+    const auto verdict = state_.accumulation.with_crossing_at(
+        workspace_.settings, workspace_.time(), acted ? modes_.thresholds.crossed() : std::span<const std::size_t>());
     // Plain steps would let a ball fall through its floor.
     if (verdict == too_many || (verdict == zeno && has_reset_)) {
-      workspace_.fail(actor(), "events accumulate", "add hysteresis, or an event that brings it to rest");
+      workspace_.fail(workspace_.equations.origins[actor()], "events accumulate",
+                      "add hysteresis, or an event that brings it to rest");
     }
     if (verdict == zeno || (verdict == chatter && !has_reset_)) outcome = Outcome::ambiguous;
   }
+  if (std::exchange(state_.plain_steps.are_due, false)) outcome = Outcome::ambiguous;
   if (outcome != Outcome::agreed) {
     start_plain_steps(outcome == Outcome::undecided);
     follow_values();
     (void)agree();
   }
-  if (has_switches_) modes_.depart();
+  if (has_switches_) modes_.depart(has_reset_);
   fired_.reset();
   has_reset_ = false;
 }

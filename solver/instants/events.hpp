@@ -28,9 +28,10 @@ class Events {
   bool renew_memories();
   Outcome agree();
   [[nodiscard]] bool is_average_defined();
-  void warn_of_rest(std::size_t index);
+  void check_delays();
+  void warn(Doubt doubt, std::uint32_t origin, std::string_view problem, std::string hint);
   void start_plain_steps(bool quietly);
-  [[nodiscard]] const Origin& actor() const;
+  [[nodiscard]] std::uint32_t actor() const;
 
   Workspace& workspace_;
   const Program& program_;
@@ -40,6 +41,7 @@ class Events {
   ModeChoice modes_;
   std::vector<std::size_t> first_value_;  // of each trigger, among the trigger values
   std::vector<double> values_, before_;
+  std::vector<Series> below_;
   std::vector<char> were_true_;
   std::vector<std::size_t> sets_true_;  // in how many sets of modes each condition is
   std::optional<std::size_t> fired_;    // the last trigger that did at this instant

@@ -4,8 +4,8 @@ namespace wellposed {
 namespace {
 
 // One that is not known counts as none; the search then finds the guard leaving.
-double known_heading(const Series& guard) {
-  const double heading = guard.heading();
+double known_heading(const Series& guard, int order) {
+  const double heading = guard.heading(order);
   return std::isnan(heading) ? 0 : heading;
 }
 
@@ -36,15 +36,15 @@ void ModeChoice::steer(ModeSets& sets, int order, const Rule& rule) {
   for (std::size_t set = 0; set < sets.size(); ++set) {
     const std::span<double> modes = sets[set];
     for (std::size_t i = 0; i < modes.size(); ++i) {
-      const Series guard = along_.next_guard(i, order);
+      const Series& guard = along_.next_guard(i, order);
       const std::optional<double> on = thresholds.under(i, guard);
-      const double offset = is_offset_ ? known_heading(offset_->next_guard(i, 1)) : 0;
+      const double offset = is_offset_ ? known_heading(offset_->next_guard(i, 1), 1) : 0;
       const bool is_beside = on && std::abs(modes[i] - *on) <= 1;
       double mode = modes[i];
       if (!on) {
         mode = program_.switches[i].mode_at(guard.value[0]);
       } else if (!is_beside || !sets.leads(i)) {
-        const double heading = known_heading(guard);
+        const double heading = known_heading(guard, order);
         mode = guard.fresh || !is_beside ? *on + (heading != 0 ? heading : offset) : rule(i, mode, *on, heading);
       }
       const bool changed = !same_mode(std::exchange(modes[i], mode), mode);
@@ -118,7 +118,7 @@ void ModeChoice::leave(int order) {
   offset_->take(sets_[0]);
   offset_->expand(memories, 1);
   renewed_.clear();
-  for (std::size_t k = 0; k < memories.results.size(); ++k) renewed_.push_back(offset_->result(memories, k, 1));
+  for (std::size_t k = 0; k < memories.results.size(); ++k) renewed_.push_back(offset_->result(memories, k));
   for (std::size_t k = 0; k < renewed_.size(); ++k) {
     offset_->memory(k).value[1] = renewed_[k].value[1];
     offset_->memory(k).error[1] = renewed_[k].error[1];
@@ -156,7 +156,7 @@ void ModeChoice::land_arrivals() {
     trial_ = sets_;
     steer(trial_, order, [&](std::size_t i, double mode, double on, double heading) {
       // Where the equations have no slope, as sqrt has none at 0, the flow is believed.
-      const bool is_singular = std::isnan(along_.result(program_.guards, i, order).heading());
+      const bool is_singular = std::isnan(along_.result(program_.guards, i).heading(order));
       const Watch::End end = thresholds.end(i);
       const bool believed = end == Watch::End::blocked || (end == Watch::End::crossed && is_singular);
       if (mode != on && (mode == on - heading || believed)) wanted_[i] = 1;
@@ -165,7 +165,7 @@ void ModeChoice::land_arrivals() {
     });
     if (std::ranges::count(wanted_, 1) == 0) continue;
     for (std::size_t i = 0; i < wanted_.size(); ++i) {
-      if (wanted_[i] != 0) thresholds.count_landing(i);
+      if (wanted_[i] != 0) thresholds.count_landing(i, along_.result(program_.guards, i).value[1]);
     }
     land();
     break;
@@ -180,8 +180,8 @@ double ModeChoice::heading_in(ModeSets& sets, std::size_t index) {
     sliding_.extend(sets, order);
     along_.take(sets[0]);
     along_.expand(program_.guards, order);
-    const Series guard = along_.result(program_.guards, index, order);
-    if (guard.heading() != 0) return known_heading(guard);
+    const Series& guard = along_.result(program_.guards, index);
+    if (guard.heading(order) != 0) return known_heading(guard, order);
   }
   return 0;
 }
@@ -240,7 +240,7 @@ bool ModeChoice::chatters_beside(std::size_t slide) {
   across.take(sets_[0]);
   across.expand(program_.guards, 1);
   for (std::size_t i = 0; i < open_.size(); ++i) {
-    if (open_[i] != 0 && known_heading(across.result(program_.guards, i, 1)) != 0) return true;
+    if (open_[i] != 0 && known_heading(across.result(program_.guards, i), 1) != 0) return true;
   }
   return false;
 }
@@ -266,13 +266,13 @@ ModeChoice::Move ModeChoice::share_surfaces(int order) {
     }
     const std::span<double> modes = sets_[set];
     for (std::size_t i = 0; i < modes.size(); ++i) {
-      const Series guard = along_.next_guard(i, order);
-      const double side = known_heading(across.next_guard(i, Series::highest_order));
+      const Series& guard = along_.next_guard(i, order);
+      const double side = known_heading(across.next_guard(i, Series::highest_order), Series::highest_order);
       const std::optional<double> on = thresholds.under(i, guard);
       double mode = modes[i];
       if (!on) {
         mode = program_.switches[i].mode_at(guard.value[0]);
-      } else if (!sets_.leads(i) && known_heading(guard) == 0 && (side != 0 || guard.fresh)) {
+      } else if (!sets_.leads(i) && known_heading(guard, order) == 0 && (side != 0 || guard.fresh)) {
         mode = *on + side;
         if (side != 0) on_surface_[i] = 1;
       }
@@ -286,10 +286,10 @@ ModeChoice::Move ModeChoice::share_surfaces(int order) {
 }
 
 // After a jump, motion passes down a chain of integrators by one order for each. It may not have reached a guard yet.
-bool ModeChoice::is_motion_spreading() {
+bool ModeChoice::is_motion_spreading(int order) {
   for (std::size_t i = 0; i < workspace_.states().size(); ++i) {
     const Series& x = along_.state(i);
-    if (x.vanishes(1) && x.vanishes(2) && known_heading(x) != 0) return true;
+    if (x.vanishes(1) && x.vanishes(2) && known_heading(x, order) != 0) return true;
   }
   return false;
 }
@@ -318,7 +318,7 @@ ModeChoice::Move ModeChoice::move() {
     if (found.reverses) return reverse(*found.reverses, order);
     if (!found.is_open) return Move::none;
   }
-  if (is_motion_spreading()) workspace_.state.steps.spreading_since = workspace_.time();
+  if (is_motion_spreading(highest)) workspace_.state.steps.spreading_since = workspace_.time();
   return workspace_.slides() ? share_surfaces(highest) : Move::none;
 }
 
@@ -372,7 +372,11 @@ std::optional<std::size_t> ModeChoice::come_to_rest() {
   return std::nullopt;
 }
 
-void ModeChoice::depart() {
+void ModeChoice::depart(bool after_reset) {
+  // One that is back in its old mode has not really crossed, unless an event has sent it back.
+  for (std::size_t i = 0; i < landed_.size() && !after_reset; ++i) {
+    if (thresholds.end(i) != Watch::End::none && sets_[0][i] == arrived_in_[0][i]) landed_[i] = 0;
+  }
   if (!workspace_.slides()) std::ranges::fill(on_surface_, 0);
   thresholds.depart(landed_, on_surface_);
   std::ranges::fill(landed_, 0);

@@ -45,7 +45,7 @@ class ModeChoice {
   /// The last switch whose mode changed at this instant.
   [[nodiscard]] std::optional<std::size_t> last_moved() const { return last_moved_; }
   /// Sets the watches for the flow, and forgets this instant.
-  void depart();
+  void depart(bool after_reset = false);
 
  private:
   /// What the guards' headings ask for.
@@ -64,7 +64,7 @@ class ModeChoice {
   void leave(int order);
   void start_offset();
   void reset_offset();
-  [[nodiscard]] bool is_motion_spreading();
+  [[nodiscard]] bool is_motion_spreading(int order);
   Move move();
   Move reverse(std::size_t index, int order);
   Move end_a_slide();

@@ -3,7 +3,6 @@
 namespace wellposed {
 namespace {
 
-constexpr double tolerances_in_a_margin = 10;  // dense output is less accurate than the ends of a step
 // Where the equations deny a crossing, it was an error of integration. The margin grows by this until it covers those.
 constexpr double growth_of_margins = 16;
 
@@ -17,15 +16,25 @@ Thresholds::Thresholds(Workspace& workspace)
       contacts_(switches_.size()) {}
 
 // Also reads the guards into `values_`.
-void Thresholds::measure_tolerances() {
+void Thresholds::measure_tolerances(bool with_drift) {
   const Tape& guards = workspace_.program.guards;
   values_.resize(state_.modes.size() * switches_.size());
-  along_.load_point(tolerances_in_a_margin);
+  along_.load_point(true);
+  // A slide drifts by the rounding of what pushes from its sides, and under fixed steps by what a step would chatter.
+  const RunSettings& settings = workspace_.settings;
+  const bool is_fixed_step = settings.solver == Solver::rk4 || settings.solver == Solver::euler;
+  for (std::size_t k = 0; with_drift && k < state_.modes.slides.size(); ++k) {
+    const auto jump = workspace_.sliding.jump(k);
+    for (Index i = 0; i < jump.size(); ++i) {
+      along_.state(i).error[0] +=
+          std::abs(jump(i)) * (is_fixed_step ? settings.step / 100 : rounding_share * settings.span());
+    }
+  }
   for (std::size_t set = 0; set < state_.modes.size(); ++set) {
     along_.take(state_.modes[set]);
     along_.expand(guards, 0);
     for (std::size_t i = 0; i < switches_.size(); ++i) {
-      const Series guard = along_.result(guards, i, 0);
+      const Series& guard = along_.result(guards, i);
       values_[set * switches_.size() + i] = guard.value[0];
       contacts_[i].tolerance =
           std::max(set == 0 ? 0 : contacts_[i].tolerance, std::isfinite(guard.error[0]) ? guard.error[0] : 0);
@@ -61,6 +70,7 @@ void Thresholds::arrive() {
       contact.rounding = std::max(contact.rounding, watch.margin);
       if (watch.reach <= watch.margin) contact.margin = std::max(contact.margin, watch.margin);
       if (watch.end == Watch::End::none) continue;
+      if (crossed_.empty() || crossed_.back() != i) crossed_.push_back(i);
       // One that is farther out has jumped there, or has used up its tolerance.
       const double residual = switches_[i].residual(values_[k]);
       contact.margin = std::abs(residual) <= contact.tolerance ? std::max(contact.margin, std::abs(residual)) : 0;
@@ -89,22 +99,22 @@ bool Thresholds::block_flow() {
   return any;
 }
 
-void Thresholds::count_landing(std::size_t index) {
+void Thresholds::count_landing(std::size_t index, double slope) {
   const Contact& contact = contacts_[index];
   if (contact.end != Watch::End::none)
-    state_.accumulation.swings[index].land(contact.tolerance, 100 * contact.rounding);
+    state_.accumulation.swings[index].land(workspace_.time(), slope, contact.tolerance, 100 * contact.rounding);
 }
 
 void Thresholds::depart(std::span<const char> landed, std::span<const char> on_surface) {
   const Tape& guards = workspace_.program.guards;
-  if (workspace_.slides()) measure_tolerances();
+  if (workspace_.slides()) measure_tolerances(true);
   state_.watches.clear();
   for (std::size_t set = 0; set < state_.modes.size(); ++set) {
     along_.take(state_.modes[set]);
     along_.expand(guards, 0);
     for (std::size_t i = 0; i < switches_.size(); ++i) {
       const Contact& contact = contacts_[i];
-      const Series guard = along_.result(guards, i, 0);
+      const Series& guard = along_.result(guards, i);
       const double mode = state_.modes[set][i];
       const auto [low, high] = std::isnan(mode) ? std::pair(mode, mode) : switches_[i].region(mode);
       double margin = 0;
@@ -116,12 +126,14 @@ void Thresholds::depart(std::span<const char> landed, std::span<const char> on_s
         if (on_surface[i] != 0) margin = contact.tolerance;
       }
       margin = std::max(margin, std::isfinite(guard.error[0]) ? 2 * guard.error[0] : 0);
-      state_.watches.push_back({low, high, margin, switches_[i].guard.uses(role_time | role_delayed)});
+      state_.watches.push_back(
+          {low, high, margin, switches_[i].guard.uses(role_time | role_delayed), on_surface[i] != 0 ? margin : 0});
     }
   }
   watch_slides_and_turns();
   for (Contact& contact : contacts_) contact = {};
   has_crossed_ = false;
+  crossed_.clear();
   std::ranges::fill(state_.travel, 0);
 }
 
@@ -142,7 +154,7 @@ void Thresholds::watch_slides_and_turns() {
     along_.take(state_.modes[set]);
     along_.expand(turns, 0);
     for (std::size_t k = 0; k < turns.results.size(); ++k) {
-      const double rounding = along_.result(turns, k, 0).error[0];
+      const double rounding = along_.result(turns, k).error[0];
       state_.watches[first + pushes + k].margin += std::isfinite(rounding) ? 2 * rounding : 0;
     }
   }

@@ -21,7 +21,9 @@ class Thresholds {
   /// The mode of the threshold that a guard is on.
   [[nodiscard]] std::optional<double> under(std::size_t index, const Series& guard) const {
     const Switch& each = switches_[index];
-    const bool on = std::abs(each.residual(guard.value[0])) <= guard.error[0] + contacts_[index].margin;
+    const double residual =
+        each.thresholds == Switch::Thresholds::zero ? guard.value[0] : each.residual(guard.value[0]);
+    const bool on = std::abs(residual) <= guard.error[0] + contacts_[index].margin;
     return on && std::isfinite(guard.error[0]) ? std::optional(each.nearest(guard.value[0])) : std::nullopt;
   }
   /// How the flow ended for that switch.
@@ -30,8 +32,10 @@ class Thresholds {
   [[nodiscard]] double tolerance(std::size_t index) const { return contacts_[index].tolerance; }
   /// Whether the flow ended at a crossing of any kind.
   [[nodiscard]] bool has_crossed() const { return has_crossed_; }
+  /// The switches among those crossings.
+  [[nodiscard]] std::span<const std::size_t> crossed() const { return crossed_; }
   /// Counts the swing of a guard that the flow has brought to its threshold.
-  void count_landing(std::size_t index);
+  void count_landing(std::size_t index, double slope);
 
   /// Sets the watches for the next flow. `landed` and `on_surface` have a flag for each switch.
   void depart(std::span<const char> landed, std::span<const char> on_surface);
@@ -44,7 +48,7 @@ class Thresholds {
     Watch::End end = Watch::End::none;
   };
 
-  void measure_tolerances();
+  void measure_tolerances(bool with_drift = false);
   void put_on_threshold(std::size_t index, double residual);
   void watch_slides_and_turns();
 
@@ -54,6 +58,7 @@ class Thresholds {
   Taylor& along_;
   std::vector<Contact> contacts_;
   std::vector<double> values_;  // of the watches
+  std::vector<std::size_t> crossed_;
   bool has_crossed_ = false;
 };
 

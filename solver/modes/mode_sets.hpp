@@ -72,6 +72,7 @@ struct Watch {
   double high = 0;
   double margin = 0;   ///< how far outside it may be, unless it comes from well inside
   bool timed = false;  ///< whether it reads the time, which is coarser than the time since the last instant
+  double audited = 0;  ///< how far outside it is known to be within its tolerance
   double reach = 0;    ///< the farthest inside that it has been seen
   End end = End::none;
 };

@@ -42,6 +42,7 @@ void Sliding::weigh(const ModeSets& sets) {
   for (Matrix* each : {&rates_, &pushes_}) each->resize(m, m + 1);
   roundings_.setZero(m);
   residuals_.resize(m);
+  guard_roundings_.resize(m);
   for (Index set = m; set >= 0; --set) {
     take_modes(program_, sets[set], slots);
     program_.derivatives.run(slots);
@@ -55,15 +56,16 @@ void Sliding::weigh(const ModeSets& sets) {
       along.expand(program_.derivatives, 1);
     }
     for (Index i = 0; i < n_ && order == 2; ++i) {
-      along.state(i).value[2] = bends_(i, set) = along.result(program_.derivatives, i, 1).value[1] / 2;
+      along.state(i).value[2] = bends_(i, set) = along.result(program_.derivatives, i).value[1] / 2;
     }
     // One guard may have a corner on the surface of another. The rates add up only if it keeps one formula.
     if (order == 2 || set == m) along.take(sets[0]);
     along.expand(program_.guards, order);
     for (Index k = 0; k < m; ++k) {
       const Slide& slide = sets.slides[k];
-      const Series guard = along.result(program_.guards, slide.leader, order);
+      const Series& guard = along.result(program_.guards, slide.leader);
       residuals_(k) = guard.value[0] - program_.switches[slide.leader].threshold(slide.on / 2);
+      guard_roundings_(k) = guard.error[0];
       rates_(k, set) = guard.value[1];
       pushes_(k, set) = guard.value[slide.order];
       roundings_(k) += guard.error[1];
@@ -179,11 +181,11 @@ void Sliding::advance_states(const ModeSets& sets, int order) {
     along.take(sets[set]);
     along.expand(program_.derivatives, order - 1);
     for (Index i = 0; i < n_; ++i) {
-      const Series field = along.result(program_.derivatives, i, order - 1);
+      const Series& field = along.result(program_.derivatives, i);
       if (set == 0) {
         mean_series_[i] = field;
-      } else if (field.value != lower_series_[i].value) {
-        mean_series_[i].add_product(weight_series_[set - 1], field - lower_series_[i]);
+      } else if (!std::equal(field.value.begin(), field.value.begin() + order, lower_series_[i].value.begin())) {
+        mean_series_[i].add_product(weight_series_[set - 1], field - lower_series_[i], order - 1);
       }
     }
     if (set == 0 && sets.size() > 1) lower_series_ = mean_series_;
@@ -208,7 +210,7 @@ void Sliding::extend(const ModeSets& sets, int order) {
     along.expand(program_.guards, last);
     for (Index row = 0; row < m; ++row) {
       const int r = sets.slides[row].order;
-      const Series guard = along.result(program_.guards, sets.slides[row].leader, last);
+      const Series& guard = along.result(program_.guards, sets.slides[row].leader);
       const double factor = r == 1 ? j + 1 : (j + 1) * (j + 2) / 2.0;
       for (Index k = 0; k < m; ++k) {
         weight_series_[k].value[j] -= inverse_(k, row) * factor * guard.value[j + r];
@@ -233,33 +235,33 @@ const Matrix& Sliding::normals(const ModeSets& sets) {
     for (Index i = 0; i < n_; ++i) across.state(i).value[1] = directions_(i, k);
     across.expand(program_.guards, 1);
     for (Index row = 0; row < m; ++row)
-      square_(row, k) = across.result(program_.guards, sets.slides[row].leader, 1).value[1];
+      square_(row, k) = across.result(program_.guards, sets.slides[row].leader).value[1];
   }
   invert(square_, spare_);
   return normals_ = directions_.lazyProduct(spare_);
 }
 
-// What cancels to rounding is 0.
-void Sliding::shift_states(const Vector& shift) {
-  if (!shift.allFinite()) return;
-  for (Index i = 0; i < n_; ++i) {
-    double& x = state_.slots[first_state_slot + i];
-    x = std::abs(x + shift(i)) <= rounding_share * std::abs(shift(i)) ? 0 : x + shift(i);
-  }
-  along.load_point();
-}
-
-// Two steps of Newton's method take a drift the size of the tolerance down to rounding.
+// Two steps of Newton's method take a drift the size of the tolerance down to rounding. Where the two sides hardly
+// differ, as at the cusp of a switching curve, a step may be far too long; it is taken back unless it helps.
 void Sliding::project(const ModeSets& sets) {
+  Eigen::Map<Vector> x(state_.slots.data() + first_state_slot, n_);
   for (int round = 0; round < 2; ++round) {
     shift_ = -normals(sets).lazyProduct(residuals_);
     for (Index row = 0; row < weights_.size(); ++row) {
       if (sets.slides[row].order == 1) continue;
       for (Index k = 0; k < weights_.size(); ++k) shift_ -= jump(k) * (inverse_(k, row) * rates_(row, 0) / 2);
     }
-    if (shift_.isZero(0)) return;
-    shift_states(shift_);
+    if (shift_.isZero(0) || !shift_.allFinite()) return;
+    allowed_ = residuals_.cwiseAbs() / 4 + guard_roundings_;
+    unshifted_ = x;
+    // What cancels to rounding is 0.
+    x = ((x + shift_).array().abs() <= rounding_share * shift_.array().abs()).select(0, x + shift_);
+    along.load_point();
     weigh(sets);
+    if ((residuals_.array().abs() <= allowed_.array()).all()) continue;
+    x = unshifted_;
+    along.load_point();
+    return weigh(sets);
   }
 }
 

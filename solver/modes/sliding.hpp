@@ -60,7 +60,6 @@ class Sliding {
     return std::ranges::count(sets.slides, 2, &Slide::order) > 0 ? 2 : 1;
   }
   void advance_states(const ModeSets& sets, int order);
-  void shift_states(const Vector& shift);
   void invert(Matrix& square, Matrix& inverse);
 
   const Program& program_;
@@ -70,7 +69,7 @@ class Sliding {
   Matrix rates_;           // of each leader's guard, in each set
   Matrix pushes_;          // the same for the coefficient of its slide's order
   Vector roundings_;       // of each row of rates
-  Vector residuals_, weights_, pivots_, shift_;
+  Vector residuals_, guard_roundings_, weights_, pivots_, shift_, allowed_, unshifted_;
   Matrix square_, inverse_, directions_, normals_, spare_;
   std::vector<Series> weight_series_, lower_series_, mean_series_;
   std::vector<double> lower_, corner_, expected_, sizes_;

@@ -15,12 +15,18 @@ std::array<const Tape*, 4> Taylor::tapes() const {
 
 void Taylor::load(bool marks) {
   const bool first = !std::exchange(has_constants_, true);
+  const Slot first_held = first_state_slot + state_.travel.size();
   const Slot past_modes = first_mode_ + program_.switches.size() + program_.leans.size();
-  for (Slot slot = 0; slot < program_.variables; ++slot) {
-    if (slot >= first_mode_ && slot < past_modes) continue;
-    const bool changed = std::exchange(slots_[slot].value[0], plain()[slot]) != plain()[slot] && !first;
-    slots_[slot].fresh = marks && (changed || slots_[slot].fresh);
-  }
+  bool held_changed = first || memories_have_slopes;
+  const auto read = [&](Slot slot) {
+    Series& variable = slots_[slot];
+    const bool changed = std::exchange(variable.value[0], plain()[slot]) != plain()[slot] && !first;
+    const bool fresh = marks && (changed || variable.fresh);
+    held_changed |= slot >= first_held && (changed || fresh != variable.fresh);
+    variable.fresh = fresh;
+  };
+  for (Slot slot = 0; slot < first_mode_; ++slot) read(slot);
+  for (Slot slot = past_modes; slot < program_.variables; ++slot) read(slot);
   for (std::size_t k = 0; k < state_.kept.size(); ++k) memory(k).error[0] = state_.kept[k].rounding;
   load_point();
   for (const Tape* tape : tapes()) {
@@ -28,11 +34,12 @@ void Taylor::load(bool marks) {
       for (const auto& [slot, value] : tape->constants) slots_[slot] = value;
       wellposed::expand(*tape, Changed::parameters, 0, slots_.data(), plain());
     }
-    wellposed::expand(*tape, Changed::held, memories_have_slopes ? 1 : 0, slots_.data(), plain());
+    if (held_changed) wellposed::expand(*tape, Changed::held, memories_have_slopes ? 1 : 0, slots_.data(), plain());
   }
 }
 
-void Taylor::load_point(double tolerances) {
+void Taylor::load_point(bool with_tolerance) {
+  const double tolerances = with_tolerance ? 10 : 0;  // of a step; dense output is less accurate than its ends
   const RunSettings& settings = *state_.settings;
   const auto read = [&](Slot slot, double rounding) {
     const double value = slots_[slot].value[0] = plain()[slot];
@@ -57,13 +64,6 @@ void Taylor::load_point(double tolerances) {
 
 void Taylor::take(std::span<const double> modes) {
   for (std::size_t i = 0; i < modes.size(); ++i) take(i, modes[i], false);
-}
-
-Series Taylor::next_guard(std::size_t i, int order) {
-  const Tape& guards = program_.guards;
-  const std::size_t from = i == 0 ? guards.begin_of(Changed::continuous) : program_.switches[i - 1].ready;
-  wellposed::expand(guards, from, program_.switches[i].ready, order, slots_.data(), plain());
-  return result(guards, i, order);
 }
 
 }  // namespace wellposed

@@ -18,8 +18,8 @@ class Taylor {
   void load_unmarked() { load(false); }
   /// Marks a variable that was given a value, be it the old one. Counts from the next `load`.
   void mark(Slot variable) { slots_[variable].fresh = true; }
-  /// Reads those that flow. The states may be off by `tolerances` times what a step allows, beside their rounding.
-  void load_point(double tolerances = 0);
+  /// Reads those that flow. Beside their rounding, they may be off by their tolerance.
+  void load_point(bool with_tolerance = false);
 
   /// The curve. Past the value, its coefficients are the caller's to set.
   [[nodiscard]] Series& state(std::size_t i) { return slots_[first_state_slot + i]; }
@@ -30,14 +30,15 @@ class Taylor {
   void expand(const Tape& tape, int order) {
     wellposed::expand(tape, Changed::continuous, order, slots_.data(), plain());
   }
-  [[nodiscard]] Series result(const Tape& tape, std::size_t i, int order) const {
-    Series y = slots_[tape.results[i]];
-    y.order = order;
-    return y;
-  }
+  [[nodiscard]] const Series& result(const Tape& tape, std::size_t i) const { return slots_[tape.results[i]]; }
 
   /// For a walk through the switches in their order: the guard of the next, in the modes that those before it took.
-  [[nodiscard]] Series next_guard(std::size_t i, int order);
+  [[nodiscard]] const Series& next_guard(std::size_t i, int order) {
+    const std::size_t from = i == 0 ? program_.guards.begin_of(Changed::continuous) : program_.switches[i - 1].ready;
+    const std::size_t to = program_.switches[i].ready;
+    if (from < to) wellposed::expand(program_.guards, from, to, order, slots_.data(), plain());
+    return result(program_.guards, i);
+  }
   /// What reads a mode that has `changed` is fresh.
   void take(std::size_t i, double mode, bool changed) {
     slots_[first_mode_ + i].value[0] = mode;

@@ -113,7 +113,7 @@ class Accumulating(Case):
         run = columns(result.stdout)
         self.close(run["y"][1:], [1] + [0.5] * 24, 1e-7)
         self.close(run["r"][1:], [2] + [1] * 24, 1e-6)
-        self.assertRegex(result.stderr, "warning: r switches ever faster")
+        self.assertRegex(result.stderr, "warning: from t = 8.*, r switches ever faster")
 
     def test_relay_at_rest_holds_a_load_until_that_is_too_large(self) -> None:
         self.follows("""
@@ -160,8 +160,67 @@ class Accumulating(Case):
                         """, "ball", "accumulate"))
                     self.close(run["t"][-1], 2.94)
 
+    def test_sliding_into_the_cusp_of_a_switching_curve(self) -> None:
+        # It meets x = v²/2 at t = 1, and then brakes at half its strength.
+        self.follows("""
+            blocks:
+              p: {type: ode, states: {x: 3, v: 0}, derivatives: {x: v, v: -2*sign(x + v*abs(v)/2)}}
+            simulation: {stop: 5, interval: 0.13}
+            """, {"p.x": lambda t: 3 - t * t if t < 1 else max(3 - t, 0) ** 2 / 2})
+
+    def test_a_moving_surface_at_a_loose_tolerance(self) -> None:
+        diagram = "{blocks: {x: {type: integrator}}, connections: [-sign(x - 0.5*sin(t)) -> x]}"
+        for options in ("--rtol 1e-3", "--solver euler"):
+            result = self.attempt(f"run {options}", diagram)
+            self.close(columns(result.stdout)["x"][-1], 0.5 * sin(10), 1e-3)
+            self.assertEqual(result.stderr, "")
+
+    def test_many_crossings_are_no_chatter(self) -> None:
+        stairs = self.attempt("run --stop 50", "{blocks: {y: {type: integrator}}, connections: [floor(t) -> y]}")
+        self.close(columns(stairs.stdout)["y"][-1], 1225)
+        # Forty masses reverse within rounding of each other at t = π, and stick at 2π.
+        starts = [4 + k / 100 for k in range(40)]
+        masses = self.attempt("run --stop 7", f"""
+            blocks:
+              p: {{type: ode, states: {{x: {starts}, v: "zeros(40, 1)"}}, derivatives: {{x: v, v: -x - sign(v)}}}}
+            """)
+        self.close([columns(masses.stdout)[f"p.x[{k}]"][-1] for k in range(40)], [x - 4 for x in starts], 1e-6)
+        self.assertEqual(stairs.stderr + masses.stderr, "")
+
+    def test_what_an_average_leaves_out_gets_a_warning(self) -> None:
+        for diagram, words in (
+            ("""blocks: {p: {type: ode, states: {v: 1, n: 0}, derivatives: {v: 0.3 - sign(v), n: 0},
+                  events: [{when: v < 0, set: {n: n + 1}}]}}""", "fires only once"),
+            ("""{blocks: {x: {type: integrator}, d: {type: delay, time: 1}, y: {type: integrator}},
+                 connections: [1 - 4*(x > 1) -> x, x > 1 -> d, d^2 -> y]}""", "d passes on the average"),
+        ):
+            self.assertIn(words, self.attempt("run", diagram).stderr)
+
+    def test_a_singular_end_of_a_slide_does_not_hang(self) -> None:
+        for solver in ADAPTIVE:
+            result = self.attempt(f"run --solver {solver} --stop 4 --interval 1", """
+                blocks: {p: {type: ode, states: {x: 1, v: 0}, derivatives: {x: v, v: -2*sign(v + sign(x)*sqrt(abs(x)))}}}
+                """)
+            self.assertIn(result.returncode, (0, 4))
+            # It meets v = -sqrt(x) at t = sqrt(1/5), and would reach 0 at sqrt(5).
+            self.close(columns(result.stdout)["p.x"][2], (sqrt(5) - 2) ** 2 / 4, 1e-6)
+
 
 class Edges(Case):
+    def test_a_guard_that_passes_through_a_pole_changes_its_side(self) -> None:
+        self.follows("""
+            blocks: {y: {type: integrator}, z: {type: integrator}}
+            connections: ["clamp(1/cos(t), -2, 2) -> y", tan(t) > 1 -> z]
+            simulation: {stop: 4*pi, interval: pi}
+            """, {"y": lambda t: 0, "z": lambda t: t / 4})
+
+    def test_a_flat_crossing_is_on_time(self) -> None:
+        self.follows("""
+            blocks: {y: {type: integrator}}
+            connections: [(t - 1)^9 > 0 -> y]
+            simulation: {stop: 3, interval: 0.3}
+            """, {"y": lambda t: max(t - 1, 0)})
+
     def test_an_event_ends_the_run_where_a_root_ends(self) -> None:
         for pump, end in ((0, 2), (1, 2 - 2 * log(2))):
             for solver in (*ADAPTIVE, "rk4 --step 0.001"):

@@ -92,15 +92,15 @@ TEST_CASE("an identity vanishes within its bound, and a small difference does no
     for (double& coefficient : curve.value) coefficient = std::uniform_real_distribution(0.5, 3.0)(random);
     const Series zero = expanded(graph, one - 1, x, curve);
     CHECK(zero.vanishes(0));
-    CHECK(zero.heading() == 0);
-    CHECK(expanded(graph, one - 1e-11 * x, x, curve).heading() == -1);
+    CHECK(zero.heading(Series::highest_order) == 0);
+    CHECK(expanded(graph, one - 1e-11 * x, x, curve).heading(Series::highest_order) == -1);
   }
 }
 
 TEST_CASE("where a slope is infinite the heading is not known") {
   Graph graph;
   const Expr x = graph.variable(role_state);
-  CHECK(std::isnan(expanded(graph, apply(Op::sqrt, x), x, Series(0)).heading()));
+  CHECK(std::isnan(expanded(graph, apply(Op::sqrt, x), x, Series(0)).heading(Series::highest_order)));
 }
 
 TEST_CASE("a signal less its own clamp is exactly 0 between the limits") {

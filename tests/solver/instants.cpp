@@ -140,13 +140,15 @@ TEST_CASE("a guard that has crossed lands exactly on its threshold") {
 TEST_CASE("crossings accumulate where their gaps shrink to nothing, and not where they are only many") {
   const Rig rig(ode("x: 0", "x: 1"));
   const RunSettings& settings = *rig.state.settings;
-  Accumulation even(settings, 0), shrinking(settings, 0);
+  Accumulation even(settings, 1), shrinking(settings, 1);
+  const std::array<std::size_t, 1> first{};
   int passable = 0;
   for (int k = 1; k <= 10'000; ++k)
-    passable += even.with_crossing_at(settings, k * 1e-4, true) == Accumulation::Verdict::passable ? 1 : 0;
+    passable += even.with_crossing_at(settings, k * 1e-4, first) == Accumulation::Verdict::passable ? 1 : 0;
   CHECK(passable == 10'000);
   int k = 1;
-  while (k < 60 && shrinking.with_crossing_at(settings, 1 - std::ldexp(1, -k), true) == Accumulation::Verdict::passable)
+  while (k < 60 &&
+         shrinking.with_crossing_at(settings, 1 - std::ldexp(1, -k), first) == Accumulation::Verdict::passable)
     ++k;
   CHECK(k == 34 + Accumulation::in_a_row - 1);  // 2^-34 is the first gap within 1e-10
 }
