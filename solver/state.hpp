@@ -33,7 +33,7 @@ struct PlainSteps {
   int left = 0;
   double length = 0;
   double ended = -HUGE_VAL;  ///< the time at which the last stretch did
-  bool are_due = false;      ///< whether the search for crossings has given up
+  bool are_due = false;      ///< whether the flow has given up
   int repeats = 0;           ///< stretches that have followed each other closely
 };
 

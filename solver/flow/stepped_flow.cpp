@@ -32,6 +32,8 @@ class SteppedFlow final : public Flow {
     pulses_.restart();
     crossings_.restart();
     method_->restart(0, workspace_.states());
+    slide_steps_ = 0;
+    slide_mark_ = 0;
     const double length = limit - workspace_.origin;
     while (true) {
       const std::optional<double> crossing = step_or_land(length);
@@ -44,7 +46,8 @@ class SteppedFlow final : public Flow {
       }
       if (++workspace_.statistics.steps % progress_steps == 0) check_progress(end);
       if (!is_fixed_step_ && all_are_tiny()) check_sizes(end, t);
-      const bool ends = crossing || end == length || !workspace_.may_go_on(t) || !stays_additive(end);
+      const bool ends =
+          crossing || end == length || !workspace_.may_go_on(t) || (workspace_.slides() && !may_slide_on(end));
       if (ends) {
         workspace_.move_to(t, method_->at(end));
         history_.forget_from(t);
@@ -72,7 +75,14 @@ class SteppedFlow final : public Flow {
     if (workspace_.statistics.solver != Solver::stiff) workspace_.statistics.solver = solver;
   }
 
-  bool stays_additive(double t) {
+  // Toward a singular point of its surface a slide may crawl, so that more than 100 million steps would remain.
+  bool may_slide_on(double t) {
+    constexpr int steps_per_check = 4000;
+    if (++slide_steps_ % steps_per_check == 0 && !is_fixed_step_ &&
+        t - std::exchange(slide_mark_, t) < steps_per_check * 1e-8 * settings_.span()) {
+      workspace_.state.plain_steps.are_due = true;
+      return false;
+    }
     if (workspace_.state.modes.slides.size() < 2) return true;
     move_to(t);
     return workspace_.sliding.is_additive(workspace_.state.modes);
@@ -248,6 +258,8 @@ class SteppedFlow final : public Flow {
   PulseWatch pulses_;
   std::unique_ptr<Method> method_, other_method_;  // `automatic` has two
   States start_states_;
+  std::int64_t slide_steps_ = 0;  // in this flow
+  double slide_mark_ = 0;
 };
 
 }  // namespace

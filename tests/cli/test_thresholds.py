@@ -198,7 +198,7 @@ class Accumulating(Case):
 
     def test_a_singular_end_of_a_slide_does_not_hang(self) -> None:
         for solver in ADAPTIVE:
-            result = self.attempt(f"run --solver {solver} --stop 4 --interval 1", """
+            result = self.attempt(f"run --solver {solver} --stop 5 --interval 1", """
                 blocks: {p: {type: ode, states: {x: 1, v: 0}, derivatives: {x: v, v: -2*sign(v + sign(x)*sqrt(abs(x)))}}}
                 """)
             self.assertIn(result.returncode, (0, 4))
