@@ -104,6 +104,7 @@ Expr Switching::in_modes(NodeId id, Exprs x, bool may_add) {
     switches.push_back(surface.own);
   }
   const auto [index, orientation] = known_[surface.key()];
+  switches[index].wraps |= op == Op::mod && may_add;
   return in_mode(op, x, surface.orientation * orientation * switches[index].mode);
 }
 

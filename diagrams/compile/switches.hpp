@@ -17,6 +17,7 @@ struct Switch {
   Thresholds thresholds = Thresholds::zero;
   Numbers table = {};
   std::uint32_t origin = 0;
+  bool wraps = false;  ///< whether `mod` reads it
   /// The one state in the guard, with its weight, where that state alone can put the guard on a threshold.
   std::optional<Term> lone_state = {};
   /// How many instructions of the guards' tape compute this guard and those before it. None of them reads its mode.

@@ -34,6 +34,7 @@ class Accumulation {
     passable,
     zeno,      ///< the gaps are lost in the rounding of time, or the swings in that of a guard
     chatter,   ///< the swings are within the tolerance, and come faster than plain steps would
+    runaway,   ///< they come ten times as fast as plain steps would, and four times as fast as on average so far
     too_many,  ///< more than 100 million would remain
   };
 
@@ -53,10 +54,11 @@ class Accumulation {
       if (swing.small >= 2 * in_a_row && gap < plain_step * settings.span()) return Verdict::chatter;
     }
     constexpr int batch = 2000;
-    if (++in_batch_ < batch) return Verdict::passable;
-    in_batch_ = 0;
+    if (++count_ % batch != 0) return Verdict::passable;
     const double gap = (t - std::exchange(batch_start_, t)) / batch;
-    return gap < 1e-6 * elapsed && gap < 1e-8 * (settings.stop - t) ? Verdict::too_many : Verdict::passable;
+    if (gap < 1e-6 * elapsed && gap < 1e-8 * (settings.stop - t)) return Verdict::too_many;
+    const bool runs_away = gap < plain_step * settings.span() / 10 && 4 * gap * static_cast<double>(count_) < elapsed;
+    return runs_away ? Verdict::runaway : Verdict::passable;
   }
 
   /// After plain steps.
@@ -64,7 +66,7 @@ class Accumulation {
 
  private:
   double batch_start_;
-  int in_batch_ = 0;
+  std::int64_t count_ = 0;
 };
 
 }  // namespace wellposed

@@ -211,7 +211,7 @@ std::uint32_t Events::actor() const {
 
 // A lone point at which the rules fail is passed by a few steps so short that their error is within the default
 // tolerance. Where they fail again soon, the stretches get longer, up to a hundredth of the run.
-void Events::start_plain_steps(bool quietly) {
+void Events::start_plain_steps(bool quietly, std::string_view how) {
   constexpr double tiny = 1e-9, small = Accumulation::plain_step;  // of the span
   const RunSettings& settings = workspace_.settings;
   const double t = workspace_.time();
@@ -223,44 +223,62 @@ void Events::start_plain_steps(bool quietly) {
   plain.left = quietly ? 4 : 16 << std::min(plain.repeats, 6);
   if (quietly) return;
   warn(Doubt::plain_steps, actor(),
-       fmt::format("switches in a way that has no one average; such stretches are crossed in plain steps of about "
+       fmt::format("switches {}; such stretches are crossed in plain steps of about "
                    "{:.2g}, and are only as accurate as those",
-                   plain.length),
+                   how, plain.length),
        "add hysteresis or a fast lag to the switch");
+}
+
+// A state that diverges takes a quantizer through ever more levels, each of which hardly matters.
+bool Events::climbs_fine_stairs() const {
+  constexpr double many_levels = 1e4;
+  return std::ranges::any_of(modes_.thresholds.crossed(), [&](std::size_t index) {
+    const Switch& each = program_.switches[index];
+    return each.thresholds == Switch::Thresholds::integers && !each.wraps && each.guard.uses(role_state) &&
+           std::abs(state_.modes[0][index]) > 2 * many_levels;
+  });
+}
+
+// Whether crossings come too densely to be taken one by one. Throws where plain steps are no way out.
+bool Events::accumulate() {
+  using enum Accumulation::Verdict;
+  if (!has_switches_ || !modes_.thresholds.has_crossed()) return false;
+  const auto crossed = fired_ || modes_.last_moved() ? modes_.thresholds.crossed() : std::span<const std::size_t>();
+  const auto verdict = state_.accumulation.with_crossing_at(workspace_.settings, workspace_.time(), crossed);
+  if (verdict == passable) return false;
+  // Plain steps would let a ball fall through its floor.
+  if (!has_reset_ && (verdict == zeno || verdict == chatter || climbs_fine_stairs())) return true;
+  if (verdict != zeno && verdict != too_many) return false;
+  workspace_.fail(workspace_.equations.origins[actor()], "events accumulate",
+                  "add hysteresis, or an event that brings it to rest");
+}
+
+// Agrees on the modes for a flow, with all that a slide needs checked.
+Events::Outcome Events::decide() {
+  Outcome outcome = agree();
+  if (outcome != Outcome::agreed || !has_switches_ || state_.stopped || modes_.takes_plain_steps()) return outcome;
+  if (const std::optional<std::size_t> rested = modes_.come_to_rest()) {
+    warn(Doubt::rest, program_.switches[*rested].origin,
+         "switches ever faster with a swing within the tolerance; the run comes to rest on its threshold, and leaves "
+         "out that swing's speed",
+         "add hysteresis to see the chatter of a real switch");
+    outcome = agree();
+  }
+  if (outcome != Outcome::agreed || !workspace_.slides()) return outcome;
+  check_delays();
+  return is_average_defined() ? outcome : Outcome::undecided;
 }
 
 void Events::iterate() {
   follow_values();
   // What is true from the start does not fire for it.
   if (!state_.started) read_conditions();
-  Outcome outcome = agree();
-  if (outcome == Outcome::agreed && has_switches_ && !state_.stopped && !modes_.takes_plain_steps()) {
-    if (const std::optional<std::size_t> rested = modes_.come_to_rest()) {
-      warn(Doubt::rest, program_.switches[*rested].origin,
-           "switches ever faster with a swing within the tolerance; the run comes to rest on its threshold, and "
-           "leaves out that swing's speed",
-           "add hysteresis to see the chatter of a real switch");
-      outcome = agree();
-    }
-    if (outcome == Outcome::agreed && workspace_.slides() && !is_average_defined()) outcome = Outcome::undecided;
-    if (workspace_.slides()) check_delays();
-  }
+  const Outcome outcome = decide();
   if (state_.stopped) return;
-  if (has_switches_ && modes_.thresholds.has_crossed()) {
-    using enum Accumulation::Verdict;
-    const bool acted = fired_ || modes_.last_moved();
-    const auto verdict = state_.accumulation.with_crossing_at(
-        workspace_.settings, workspace_.time(), acted ? modes_.thresholds.crossed() : std::span<const std::size_t>());
-    // Plain steps would let a ball fall through its floor.
-    if (verdict == too_many || (verdict == zeno && has_reset_)) {
-      workspace_.fail(workspace_.equations.origins[actor()], "events accumulate",
-                      "add hysteresis, or an event that brings it to rest");
-    }
-    if (verdict == zeno || (verdict == chatter && !has_reset_)) outcome = Outcome::ambiguous;
-  }
-  if (std::exchange(state_.plain_steps.are_due, false)) outcome = Outcome::ambiguous;
-  if (outcome != Outcome::agreed) {
-    start_plain_steps(outcome == Outcome::undecided);
+  const bool is_too_fast = std::exchange(state_.plain_steps.are_due, false) || accumulate();
+  if (is_too_fast || outcome != Outcome::agreed) {
+    start_plain_steps(!is_too_fast && outcome == Outcome::undecided,
+                      is_too_fast ? "too fast to be followed" : "in a way that has no one average");
     follow_values();
     (void)agree();
   }

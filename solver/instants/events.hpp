@@ -27,10 +27,13 @@ class Events {
   bool fire();
   bool renew_memories();
   Outcome agree();
+  Outcome decide();
+  [[nodiscard]] bool climbs_fine_stairs() const;
+  [[nodiscard]] bool accumulate();
   [[nodiscard]] bool is_average_defined();
   void check_delays();
   void warn(Doubt doubt, std::uint32_t origin, std::string_view problem, std::string hint);
-  void start_plain_steps(bool quietly);
+  void start_plain_steps(bool quietly, std::string_view how);
   [[nodiscard]] std::uint32_t actor() const;
 
   Workspace& workspace_;

@@ -187,6 +187,11 @@ class Accumulating(Case):
         self.close([columns(masses.stdout)[f"p.x[{k}]"][-1] for k in range(40)], [x - 4 for x in starts], 1e-6)
         self.assertEqual(stairs.stderr + masses.stderr, "")
 
+    def test_a_loop_that_diverges_through_a_quantizer_ends_promptly(self) -> None:
+        result = self.attempt("run --stop 22", "{blocks: {x: {type: integrator, initial: 100}}, connections: [round(x) -> x]}")
+        self.close(columns(result.stdout)["x"][-1], 100 * exp(22), 3e-3)
+        self.assertIn("too fast to be followed", result.stderr)
+
     def test_what_an_average_leaves_out_gets_a_warning(self) -> None:
         for diagram, words in (
             ("""blocks: {p: {type: ode, states: {v: 1, n: 0}, derivatives: {v: 0.3 - sign(v), n: 0},
