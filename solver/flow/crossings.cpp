@@ -150,7 +150,8 @@ std::optional<double> CrossingSearch::search(const Window& window, double a, dou
   return std::nullopt;
 }
 
-// The secant of whichever watch would cross first, with a bisection whenever that fails to halve the bracket.
+// The secant of whichever watch would cross first, by the Illinois method: an end that stays counts half as much each
+// time. A bisection follows whenever three rounds fail to quarter the bracket.
 double CrossingSearch::locate(double a, double b, const Reading& at_a, const Reading& at_b) {
   low_ = at_a;
   high_ = at_b;
@@ -165,20 +166,27 @@ double CrossingSearch::locate(double a, double b, const Reading& at_a, const Rea
   const auto is_past = [&](std::size_t i, const Reading& reading) { return room(i, reading) + margins_[i] < 0; };
   const double least = std::max(0x1p-52 * std::max(b, timed ? std::abs(workspace_.origin + b) : 0), 1e-20 * (b - a));
   double earlier_width = HUGE_VAL;
+  double high_weight = 1;  // beside that of the low end
+  std::optional<bool> was_past;
   for (int round = 0; b - a > least && round < 300; ++round) {
     double secant = 1;
+    bool is_finite = false;
     for (std::size_t i = 0; i < watches_.size(); ++i) {
       const double before = room(i, low_) + margins_[i];
-      if (is_past(i, high_)) secant = std::min(secant, before / (room(i, low_) - room(i, high_)));
+      const double after = high_weight * (room(i, high_) + margins_[i]);
+      if (!(after < 0) || !std::isfinite(before - after)) continue;
+      secant = std::min(secant, before / (before - after));
+      is_finite = true;
     }
     const bool slow = round % 3 == 2 && b - a > std::exchange(earlier_width, b - a) / 4;
-    const double fraction = !slow && secant > 0 && secant < 1 ? secant : 0.5;
+    const double fraction = !slow && secant >= 0 && secant <= 1 && is_finite ? secant : 0.5;
     const double edge = std::min(least, (b - a) / 2);
     const double t = std::clamp(a + (b - a) * fraction, a + edge, std::max(a + edge, b - edge));
     if (t <= a || t >= b) break;
     read(t, trial_);
     bool past = false;
     for (std::size_t i = 0; i < watches_.size(); ++i) past = past || is_past(i, trial_);
+    high_weight = std::exchange(was_past, past) != past ? 1 : high_weight * (past ? 2 : 0.5);
     (past ? b : a) = t;
     (past ? high_ : low_).swap(trial_);
   }

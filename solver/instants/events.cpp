@@ -216,7 +216,7 @@ void Events::start_plain_steps(bool quietly, std::string_view how) {
   const RunSettings& settings = workspace_.settings;
   const double t = workspace_.time();
   PlainSteps& plain = state_.plain_steps;
-  plain.repeats = t - plain.ended < 100 * small * settings.span() ? plain.repeats + 1 : 0;
+  plain.repeats = t - plain.ended < (quietly ? 100 : 1000) * small * settings.span() ? plain.repeats + 1 : 0;
   quietly = quietly && plain.repeats == 0;
   plain.length = std::max((quietly ? tiny : small) * settings.span(), 64 * settings.resolution(t));
   state_.accumulation.restart();
