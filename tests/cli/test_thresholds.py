@@ -125,7 +125,8 @@ class Accumulating(Case):
         for diagram, name, end in (
             # Super-twisting: z comes to cancel the disturbance.
             ("""blocks: {p: {type: ode, states: {x: 1, z: 0},
-                  derivatives: {x: z + 0.3*sin(t) - 1.5*sqrt(abs(x))*sign(x), z: -1.1*sign(x)}}}""", "p.z", -0.3 * sin(3)),
+                  derivatives: {x: z + 0.3*sin(t) - 1.5*sqrt(abs(x))*sign(x), z: -1.1*sign(x)}}}""",
+             "p.z", -0.3 * sin(3)),
             # A reset that chatters holds its integrator down.
             ("""{blocks: {x: {type: integrator}, y: {type: integrator, reset: true}},
                  connections: [1 - 4*(x > 1) -> x, 1 -> y.u, x > 1 -> y.reset]}""", "y", 0),
@@ -188,7 +189,8 @@ class Accumulating(Case):
         self.assertEqual(stairs.stderr + masses.stderr, "")
 
     def test_a_loop_that_diverges_through_a_quantizer_ends_promptly(self) -> None:
-        result = self.attempt("run --stop 22", "{blocks: {x: {type: integrator, initial: 100}}, connections: [round(x) -> x]}")
+        result = self.attempt("run --stop 22",
+                              "{blocks: {x: {type: integrator, initial: 100}}, connections: [round(x) -> x]}")
         self.close(columns(result.stdout)["x"][-1], 100 * exp(22), 3e-3)
         self.assertIn("too fast to be followed", result.stderr)
 
@@ -204,7 +206,8 @@ class Accumulating(Case):
     def test_a_singular_end_of_a_slide_does_not_hang(self) -> None:
         for solver in ADAPTIVE:
             result = self.attempt(f"run --solver {solver} --stop 5 --interval 1", """
-                blocks: {p: {type: ode, states: {x: 1, v: 0}, derivatives: {x: v, v: -2*sign(v + sign(x)*sqrt(abs(x)))}}}
+                blocks: {p: {type: ode, states: {x: 1, v: 0},
+                             derivatives: {x: v, v: -2*sign(v + sign(x)*sqrt(abs(x)))}}}
                 """)
             self.assertIn(result.returncode, (0, 4))
             # It meets v = -sqrt(x) at t = sqrt(1/5), and would reach 0 at sqrt(5).
@@ -249,7 +252,8 @@ class Edges(Case):
             return root(lambda r: 2 * (1 - r) - 2 * log(2 / (1 + r)) - t % period, 0, 1.01) ** 2
 
         self.follows("""
-            blocks: {tank: {type: ode, states: {h: 1}, derivatives: {h: -sqrt(h) - 1}, events: [{when: h < 0, set: {h: 1}}]}}
+            blocks: {tank: {type: ode, states: {h: 1}, derivatives: {h: -sqrt(h) - 1},
+                            events: [{when: h < 0, set: {h: 1}}]}}
             simulation: {stop: 2, interval: 0.1}
             """, {"tank": h})
 
