@@ -8,6 +8,7 @@
 #include "exchange/export.hpp"
 #include "linear/analysis.hpp"
 #include "linear/connect.hpp"
+#include "linear/delays.hpp"
 #include "linear/design.hpp"
 #include "linear/discretize.hpp"
 #include "linear/forms.hpp"

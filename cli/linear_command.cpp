@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "../blocks/settings.hpp"
+#include "../core/faults.hpp"
+#include "../core/names.hpp"
 #include "layout.hpp"
 
 namespace wellposed::cli {
@@ -20,7 +22,7 @@ void LinearCommand::takes_linearizing() {
 }
 
 void LinearCommand::takes_trimming() {
-  options.push_back({"--fix", "An output that the equilibrium must have; may be repeated", &fix_, "OUTPUT=VALUE"});
+  options.push_back({"--fix", "An output's value, or vector, at the equilibrium; may be repeated", &fix_, "OUTPUT=VALUE"});
   options.push_back({"--free", "An input that may move for it; one for each --fix", &free_, "INPUT"});
 }
 
@@ -44,7 +46,13 @@ TrimOptions LinearCommand::trimming() const {
   TrimOptions result{.free = all_entries(free_)};
   for (const std::string& entry : all_entries(fix_)) {
     const auto [output, value] = name_and_value(entry, "--fix");
-    result.fix.emplace_back(output, number_of(value, "--fix"));
+    const ComplexMatrix values = located({}, "--fix", [&, &text = value] { return eval(text); });
+    if (values.size() > 1 && std::min(values.rows(), values.cols()) == 1 && values.imag().isZero(0) && values.allFinite()) {
+      const Vector entries = values.real().reshaped();
+      result.fix_vectors.emplace_back(output, std::vector(entries.begin(), entries.end()));
+    } else {
+      result.fix.emplace_back(output, number_of(value, "--fix"));
+    }
   }
   return result;
 }
@@ -57,6 +65,17 @@ std::vector<std::string> all_entries(const std::vector<std::string>& lists) {
   std::vector<std::string> entries;
   for (const std::string& list : lists) std::ranges::copy(split_list(list), std::back_inserter(entries));
   return entries;
+}
+
+std::vector<std::string> names_at(const std::vector<std::string>& names, const std::vector<Index>& places) {
+  std::vector<std::string> chosen;
+  chosen.reserve(places.size());
+  for (const Index place : places) chosen.push_back(names.at(place));
+  return chosen;
+}
+
+std::string culprits_text(const std::vector<std::string>& states) {
+  return states.empty() ? "" : fmt::format(", mostly in {:.300}", join(states));
 }
 
 Json json_of(const OperatingPoint& point) {

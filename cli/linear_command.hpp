@@ -30,6 +30,10 @@ class LinearCommand : public Command {
 /// The entries of options that may be repeated, or hold lists.
 [[nodiscard]] std::vector<std::string> all_entries(const std::vector<std::string>& lists);
 
+[[nodiscard]] std::vector<std::string> names_at(const std::vector<std::string>& names, const std::vector<Index>& places);
+/// What follows a verdict of "unstable".
+[[nodiscard]] std::string culprits_text(const std::vector<std::string>& states);
+
 [[nodiscard]] Json json_of(const OperatingPoint& point);
 [[nodiscard]] std::string point_text(const OperatingPoint& point);
 

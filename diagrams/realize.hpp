@@ -1,7 +1,7 @@
 // The overall linear system of a diagram, and its equilibria.
 #pragma once
 
-#include "../linear/frequency.hpp"
+#include "../linear/delays.hpp"
 #include "../linear/structure.hpp"
 #include "model.hpp"
 #include "realization.hpp"
@@ -12,6 +12,7 @@ namespace wellposed {
 struct TrimOptions {
   std::vector<std::pair<std::string, double>> fix = {};  ///< outputs or signals, each with the value it is to have
   std::vector<std::string> free = {};                    ///< declared inputs or source blocks, or entries of them
+  std::vector<std::pair<std::string, std::vector<double>>> fix_vectors = {};  ///< as `fix`, with a value for each entry
 };
 
 struct Equilibrium : OperatingPoint {
@@ -19,6 +20,7 @@ struct Equilibrium : OperatingPoint {
   enum class Verdict { asymptotic, unstable, inconclusive };
   Verdict stability = Verdict::inconclusive;
   Warnings warnings = {};
+  std::vector<std::string> unstable_states = {};  ///< where it is unstable, those that make it so
 };
 
 /// Searches from the initial state by Newton steps too short to leap over a root, and by longer ones if that fails.
@@ -51,12 +53,21 @@ struct DelayedRealization : DelayedSystem {
   std::vector<std::string> input_names = {};
   std::vector<std::string> output_names = {};
   Warnings warnings = {};
+  std::vector<std::string> state_names = {};
+  std::optional<OperatingPoint> operating_point = {};
 };
 
 [[nodiscard]] DelayedRealization realize_with_delays(const Model& model, const RealizeOptions& options = {});
 
-/// L, for `margins`: minus the transfer round the loop that is opened at the output port `signal`. `from` and `to`
-/// play no part. Throws as `realize` does, and InvalidInput if the signal is in no loop.
+/// `discretize` of `realize`, with the delays exact. A state that stands for the past is named as "u(t - 0.1)" is, and
+/// starts at 0. Throws as `realize` and `discretize_with_delays` do.
+[[nodiscard]] Realization realize_discretized(const Model& model, double sample_time,
+                                              Discretization method = Discretization::zoh,
+                                              std::optional<double> prewarp = {}, const RealizeOptions& options = {});
+
+/// L, for `margins`: minus the transfer round the loop that is opened at the output port `signal`. What only feeds the
+/// loop or only reads it is left out, with a warning if it grows; `from` and `to` play no part.
+/// Throws as `realize` does, and InvalidInput if the signal is in no loop.
 [[nodiscard]] DelayedRealization open_loop(const Model& model, const std::string& signal,
                                            const RealizeOptions& options = {});
 

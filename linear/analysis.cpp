@@ -21,6 +21,9 @@ class Analyst {
     const bool polynomials = system_.states() <= options_.polynomial_states;
     if (key == "eigenvalues") result_.eigenvalues = eigenvalues_of(split(), warnings_);
     if (key == "stability") result_.stability = stability_of(modal(), warnings_);
+    if (key == "stability" && result_.stability == Stability::unstable) {
+      result_.unstable_states = unstable_states_of(modal(), system_.states());
+    }
     if (key == "bibo_stable") result_.bibo_stable = bibo_stable();
     if (key == "controllable") result_.controllable = reached().controllable;
     if (key == "observable") result_.observable = reached().observable;
@@ -132,6 +135,22 @@ Analysis analyze(const StateSpace& system, const AnalysisOptions& options) {
       const Diagnostic& fault = failure.faults()[0];
       check::warn(&result.warnings, fmt::format("'{}' is left out: {}", key, fault.message), fault.hint);
     }
+  }
+  return result;
+}
+
+Analysis analyze_with_delays(const DelayedSystem& system, const AnalysisOptions& options) {
+  if (system.delays.empty() || system.core.is_discrete()) return analyze(pade(system, 0), options);
+  const auto asked = [&](const char* key) { return std::ranges::count(options.only, key); };
+  if (options.only.empty() || asked("step") + asked("dc_gain") < std::ssize(options.only)) {
+    throw InvalidInput("with a delay there is no finite system to analyze", {},
+                       "approximate it with --pade ORDER, or ask --only step,dc_gain, which are exact");
+  }
+  Analysis result;
+  if (asked("dc_gain") > 0) result = analyze(pade(system, 0), {.only = {"dc_gain"}, .tolerance = options.tolerance});
+  if (asked("step") > 0) {
+    result.keys.emplace_back("step");
+    result.step = step_figures_with_delays(system, options.tolerance, &result.warnings);
   }
   return result;
 }

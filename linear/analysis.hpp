@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "delays.hpp"
 #include "response.hpp"
 #include "structure.hpp"
 
@@ -38,6 +39,7 @@ struct Analysis {
   std::optional<std::vector<std::vector<StepFigures>>> step = {};
   std::optional<Vector> hankel_singular_values = {};  ///< for an asymptotically stable system
   Warnings warnings = {};
+  std::vector<Index> unstable_states = {};  ///< comes with a `stability` that is unstable: those that make it so
 };
 
 /// The names of the members of Analysis that can be asked for.
@@ -45,5 +47,8 @@ struct Analysis {
 
 /// Throws InvalidInput for an unknown key. A part that cannot be computed is left out, with a warning.
 [[nodiscard]] Analysis analyze(const StateSpace& system, const AnalysisOptions& options = {});
+
+/// With the delays exact. Throws InvalidInput unless `only` keeps to "step" and "dc_gain", which need no finite system.
+[[nodiscard]] Analysis analyze_with_delays(const DelayedSystem& system, const AnalysisOptions& options);
 
 }  // namespace wellposed

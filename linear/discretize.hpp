@@ -18,8 +18,8 @@ enum class Discretization {
 
 /// At a tick, discrete state = from_state * continuous state + from_input * input.
 ///
-/// `zoh` and `euler` keep the state. `matched` has states of its own, the first being the output less its feedthrough;
-/// they are set so that the free response is that of the continuous system at every tick.
+/// `zoh` and `euler` keep the state. `matched` has states of its own, set so that the free response is that of the
+/// continuous system at every tick. The first is the output less its feedthrough, unless that form would lose digits.
 struct Discretized {
   StateSpace system;
   Matrix from_state;

@@ -45,6 +45,21 @@ StateSpace in_basis(const StateSpace& g, const Matrix& T, const Matrix& inverse)
           clean_product(T, g.B()), clean_product(g.C(), inverse), g.D(), g.sample_time()};
 }
 
+/// The numerator of C (sI - A)⁻¹ B over det(sI - A), in rising powers, for one input and one output. It is made from
+/// its roots, since slow zeros beside fast poles would cancel out of any sum of matrices.
+Matrix rising_numerator(const StateSpace& g, Tolerance tolerance, Warnings& warnings) {
+  const SplitSystem split = split_hidden(decompose({g.A(), g.B(), g.C(), {}, g.sample_time()}, tolerance, nullptr), nullptr);
+  const ZeroPoleGain lowest = factored_form(split, assumed_error(split.scaled, tolerance), &warnings);
+  Matrix row = Matrix::Zero(1, g.states());
+  if (lowest.gain == 0) return row;
+  const ComplexVector hidden = repeated_values(split, [&](std::size_t i) { return split.hidden[i].size(); });
+  ComplexVector roots(lowest.zeros.size() + hidden.size());
+  roots << lowest.zeros, hidden;
+  const Polynomial p = expand_roots(roots, lowest.gain);
+  std::copy(p.rbegin(), p.rend(), row.data());
+  return row;
+}
+
 /// The controllable form, and the inverse of its T. The words name the form that was asked for.
 std::pair<Transformed, Matrix> companion_form(const StateSpace& g, Tolerance tolerance, const char* form,
                                               const char* port) {
@@ -73,7 +88,12 @@ std::pair<Transformed, Matrix> companion_form(const StateSpace& g, Tolerance tol
     (k + 1 < n ? A(k, k + 1) : B(k, 0)) = 1;
   }
   const Matrix T = inverse_of_basis(basis, warnings);
-  const Matrix C = without_rounding(product(g.C(), basis), product(g.C().cwiseAbs(), sizes), tolerance.relative);
+  Matrix C = product(g.C(), basis);
+  const Matrix terms = product(g.C().cwiseAbs(), sizes);
+  for (Index i = 0; i < C.rows(); ++i) {
+    const bool cancels = (C.row(i).cwiseAbs().array() < 1e-3 * terms.row(i).array()).any();
+    if (cancels) C.row(i) = rising_numerator(g.channel(i, 0), tolerance, warnings);
+  }
   return {{{A, B, C, g.D(), g.sample_time()}, T, warnings}, basis};
 }
 

@@ -92,6 +92,20 @@ Matrix track_phase(FrequencyEvaluator& response, const std::vector<double>& knot
   return phases;
 }
 
+/// Whether rounding decides an entry. On a zero or a pole itself the digits mean nothing, so it must do so nearby too.
+bool is_lost(FrequencyEvaluator& response, const FrequencySample& at) {
+  const auto is_noisy = [](const FrequencySample& sample, Index k) {
+    return sample.noise(k) > 1e-5 * std::abs(sample.value(k)) + 1e-280;
+  };
+  std::optional<FrequencySample> nearby;
+  for (Index k = 0; k < at.value.size() && at.omega() > 0; ++k) {
+    if (!is_noisy(at, k)) continue;
+    if (!nearby) nearby = response.sharp_sample({0, 0.99 * at.omega()});
+    if (is_noisy(*nearby, k)) return true;
+  }
+  return false;
+}
+
 Bode bode_at(FrequencyEvaluator& response, const DelayedSystem& system, const Vector& omega) {
   const Index m = system.inputs(), p = system.outputs();
   limits::require_dense(static_cast<double>(omega.size()), static_cast<double>(m * p), "the frequency response");
@@ -101,8 +115,11 @@ Bode bode_at(FrequencyEvaluator& response, const DelayedSystem& system, const Ve
   std::replace(knots.begin(), knots.end(), 0.0, lowest);
   std::sort(knots.begin(), knots.end());
   const Matrix phases = track_phase(response, knots, m * p, result.warnings);
+  std::vector<double> lost;
   for (Index row = 0; row < omega.size(); ++row) {
-    const ComplexMatrix g = response.value({0, omega[row]});
+    const FrequencySample at = response.sharp_sample({0, omega[row]});
+    const ComplexMatrix& g = at.value;
+    if (is_lost(response, at)) lost.push_back(omega[row]);
     const Index knot =
         std::lower_bound(knots.begin(), knots.end(), omega[row] > 0 ? omega[row] : lowest) - knots.begin();
     for (Index k = 0; k < g.size(); ++k) {
@@ -112,6 +129,14 @@ Bode bode_at(FrequencyEvaluator& response, const DelayedSystem& system, const Ve
                                         ? nearest_branch(std::arg(g(k)), phases(k, knot)) * 360 / full_turn
                                         : undefined_phase;
     }
+  }
+  if (!lost.empty()) {
+    const auto [low, high] = std::ranges::minmax(lost);
+    check::warn(&result.warnings,
+                fmt::format("rounding in the matrices may leave fewer than five digits of the gain {}",
+                            low == high ? fmt::format("at {:.6g} rad/s", low)
+                                        : fmt::format("at {} frequencies from {:.6g} to {:.6g} rad/s", lost.size(), low, high)),
+                "it is what is left there of far larger terms; a transfer function typed in factors holds it best");
   }
   return result;
 }
@@ -191,7 +216,7 @@ std::vector<ComplexMatrix> frequency_response(const DelayedSystem& system, const
   FrequencyEvaluator response(system);
   std::vector<ComplexMatrix> values;
   values.reserve(omega.size());
-  for (const double frequency : omega) values.push_back(response.value({0, frequency}));
+  for (const double frequency : omega) values.push_back(response.sharp_sample({0, frequency}).value);
   return values;
 }
 

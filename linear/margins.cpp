@@ -6,6 +6,7 @@
 #include <numbers>
 #include <utility>
 
+#include "delays.hpp"
 #include "frequency/evaluator.hpp"
 #include "margins/crossings.hpp"
 #include "margins/partial_loops.hpp"
@@ -73,7 +74,9 @@ Margins margins(const DelayedSystem& L) {
   if (scalar && loop.delays.empty() && loop.core.states() <= most_states_for_polynomials) {
     polynomials = loop_transfer_functions(loop.core, warnings);
   }
-  return {std::move(loops), stable, S, T, peak_S, peak_T, std::move(polynomials), std::move(warnings)};
+  std::vector<Index> culprits = stable ? std::vector<Index>() : unstable_states(T);
+  std::erase_if(culprits, [&](Index state) { return state >= L.core.states(); });
+  return {std::move(loops), stable, S, T, peak_S, peak_T, std::move(polynomials), std::move(warnings), std::move(culprits)};
 }
 
 }  // namespace wellposed

@@ -51,6 +51,7 @@ struct Margins {
   /// In lowest terms; for a scalar loop without delay, of at most 40 states.
   std::optional<LoopTransferFunctions> transfer_functions;
   Warnings warnings;
+  std::vector<Index> unstable_states = {};  ///< of L: those that keep the closed loop from being stable
 };
 
 /// Throws InvalidInput if L is not square, and IllPosed if I + L is singular at infinite frequency.

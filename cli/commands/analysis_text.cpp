@@ -4,6 +4,7 @@
 #include "../../linear/support/number_text.hpp"
 #include "../../linear/text.hpp"
 #include "../layout.hpp"
+#include "../linear_command.hpp"
 #include "analysis_output.hpp"
 
 namespace wellposed::cli {
@@ -20,14 +21,16 @@ std::string root_list(const ComplexVector& roots) {
   return texts.empty() ? "none" : join(texts);
 }
 
-std::string verdicts(const Analysis& a, Index states) {
+std::string verdicts(const Analysis& a, const DelayedRealization& system) {
+  const Index states = system.core.states();
   Cells cells;
   const auto yes_or_no = [&](const char* what, std::optional<bool> holds, std::optional<Index> count = {}) {
     if (holds)
       cells.push_back({what, *holds ? "yes" : (count ? fmt::format("no: {} of {} states", *count, states) : "no")});
     if (!holds && count) cells.push_back({what, fmt::format("{} of {} states", *count, states)});
   };
-  if (a.stability) cells.push_back({"stability", to_text(*a.stability)});
+  const std::string culprits = culprits_text(names_at(system.state_names, a.unstable_states));
+  if (a.stability) cells.push_back({"stability", to_text(*a.stability) + culprits});
   yes_or_no("BIBO stable", a.bibo_stable);
   yes_or_no("controllable", a.controllable, a.controllable_states);
   yes_or_no("observable", a.observable, a.observable_states);
@@ -38,7 +41,7 @@ std::string verdicts(const Analysis& a, Index states) {
   return lined_up(cells, 2, "");
 }
 
-std::string eigenvalue_table(const std::vector<Eigenvalue>& eigenvalues, const Realization& system) {
+std::string eigenvalue_table(const std::vector<Eigenvalue>& eigenvalues, const DelayedRealization& system) {
   Cells cells{{"value", "mostly in", "hidden", "algebraic", "geometric", "rad/s", "damping"}};
   for (const Eigenvalue& each : eigenvalues) {
     std::vector<std::string> hidden;
@@ -91,18 +94,19 @@ std::string channel_text(const Analysis& a, Index i, Index j) {
 
 }  // namespace
 
-std::string analysis_text(const Analysis& a, const Realization& system) {
-  std::string text = fmt::format("{}, {}, {}{}\n", counted(system.states(), "state"), counted(system.inputs(), "input"),
+std::string analysis_text(const Analysis& a, const DelayedRealization& system) {
+  const StateSpace& core = system.core;
+  std::string text = fmt::format("{}, {}, {}{}\n", counted(core.states(), "state"), counted(system.inputs(), "input"),
                                  counted(system.outputs(), "output"),
-                                 system.is_discrete() ? ", sampled every " + figure_or_dash(system.sample_time()) : "");
+                                 core.is_discrete() ? ", sampled every " + figure_or_dash(core.sample_time()) : "");
   const auto section = [&](const std::string& title, const std::string& body) {
     if (!body.empty()) text += "\n" + title + (title.empty() ? "" : "\n") + body;
   };
-  section("", verdicts(a, system.states()));
+  section("", verdicts(a, system));
   if (a.eigenvalues && !a.eigenvalues->empty()) section("eigenvalues", eigenvalue_table(*a.eigenvalues, system));
   if (a.characteristic_polynomial) {
     section("characteristic polynomial",
-            "  " + polynomial_text(*a.characteristic_polynomial, system.is_discrete() ? "z" : "s") + "\n");
+            "  " + polynomial_text(*a.characteristic_polynomial, core.is_discrete() ? "z" : "s") + "\n");
   }
   if (a.routh) section("Routh table", routh_text(*a.routh));
   for (Index i = 0; i < system.outputs(); ++i) {

@@ -24,17 +24,20 @@ class AnalyzeCommand final : public LinearCommand {
 
   void act() override {
     const Model compiled = model();
-    const Realization system = realize(compiled, realizing());
+    const DelayedRealization system = realize_with_delays(compiled, realizing());
     warn(system.warnings);
     std::vector<std::string> keys = all_entries(only_);
     const bool ranges_only = std::erase(keys, "stable_ranges") > 0 && keys.empty();
     if (ranges_only && range_.empty()) throw InvalidInput("stable_ranges needs --range NAME=LOW:HIGH");
-    const Analysis analysis = ranges_only ? Analysis() : analyze(system, {.only = keys, .tolerance = tolerance()});
+    const Analysis analysis = ranges_only ? Analysis() : analyze_with_delays(system, {.only = keys, .tolerance = tolerance()});
     warn(analysis.warnings);
     if (system.inputs() == 0 && analysis.poles && !json_) {
       warn({{"the diagram has no input or source block, so it has eigenvalues but no poles", {}, "add inputs: [u]"}});
     }
     Json json = analysis_json(analysis);
+    if (analysis.stability == Stability::unstable) {
+      json["unstable_states"] = names_at(system.state_names, analysis.unstable_states);
+    }
     std::string text = json_ ? "" : analysis_text(analysis, system);
     if (system.operating_point) {
       json["operating_point"] = json_of(*system.operating_point);

@@ -29,11 +29,13 @@ Json matrices_json(const StateSpace& system) {
           {"sample_time", json_of(system.sample_time())}};
 }
 
-Json margins_json(const Margins& result, const std::vector<std::string>& names) {
+Json margins_json(const Margins& result, const DelayedRealization& L) {
+  const std::vector<std::string>& names = L.input_names;
   Json json = names.size() == 1 ? loop_json(result.loops[0]) : Json::object();
   json["peak_sensitivity"] = result.peak_sensitivity.value;
   json["peak_complementary_sensitivity"] = result.peak_complementary_sensitivity.value;
   json["closed_loop_stable"] = result.closed_loop_stable;
+  if (!result.closed_loop_stable) json["unstable_states"] = names_at(L.state_names, result.unstable_states);
   for (std::size_t i = 0; i < names.size() && names.size() > 1; ++i) {
     json["loops"].push_back({{"signal", names[i]}});
     json["loops"].back().update(loop_json(result.loops[i]));
@@ -52,8 +54,10 @@ std::string peak_text(const Peak& peak) {
   return fmt::format("{} at {} rad/s", figure(peak.value), figure(peak.omega));
 }
 
-std::string margins_text(const Margins& result, const std::vector<std::string>& names) {
-  Cells cells{{"closed loop", result.closed_loop_stable ? "stable" : "not stable"},
+std::string margins_text(const Margins& result, const DelayedRealization& L) {
+  const std::vector<std::string>& names = L.input_names;
+  const std::string culprits = culprits_text(names_at(L.state_names, result.unstable_states));
+  Cells cells{{"closed loop", result.closed_loop_stable ? "stable" : "not stable" + culprits},
               {"peak of S", peak_text(result.peak_sensitivity)},
               {"peak of T", peak_text(result.peak_complementary_sensitivity)}};
   if (const auto& g = result.transfer_functions)
@@ -93,7 +97,7 @@ class MarginsCommand final : public LinearCommand {
     warn(loop.warnings);
     const Margins result = margins(loop);
     warn(result.warnings);
-    print(json_ ? json_text(margins_json(result, loop.input_names)) : margins_text(result, loop.input_names),
+    print(json_ ? json_text(margins_json(result, loop)) : margins_text(result, loop),
           compiled.files());
   }
 

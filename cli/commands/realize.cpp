@@ -66,7 +66,7 @@ class RealizeCommand final : public LinearCommand {
 
   void act() override {
     const Model compiled = model();
-    const Realization system = converted(realize(compiled, realizing()), compiled.diagram());
+    const Realization system = in_form(realized(compiled), compiled.diagram());
     warn(system.warnings);
     refuse_overwriting(output_, compiled.files());
     if (output_has_extension(".mat")) return save_mat(system, output_);
@@ -75,15 +75,18 @@ class RealizeCommand final : public LinearCommand {
   }
 
  private:
-  [[nodiscard]] Realization converted(Realization system, const Diagram& diagram) const {
-    if (!sample_time_.empty()) {
-      const std::size_t method = method_.empty() ? 0 : choice(Node::scalar(method_), methods_, "method");
-      const auto prewarp = prewarp_.empty() ? std::nullopt : std::optional(number_of(prewarp_, "--prewarp"));
-      system =
-          discretize(system, number_of(sample_time_, "--discretize"), static_cast<Discretization>(method), prewarp);
-    } else if (!method_.empty() || !prewarp_.empty()) {
+  [[nodiscard]] Realization realized(const Model& compiled) const {
+    if (sample_time_.empty()) {
+      if (method_.empty() && prewarp_.empty()) return realize(compiled, realizing());
       throw InvalidInput("--method and --prewarp go with --discretize SAMPLE_TIME");
     }
+    const std::size_t method = method_.empty() ? 0 : choice(Node::scalar(method_), methods_, "method");
+    const auto prewarp = prewarp_.empty() ? std::nullopt : std::optional(number_of(prewarp_, "--prewarp"));
+    return realize_discretized(compiled, number_of(sample_time_, "--discretize"), static_cast<Discretization>(method),
+                               prewarp, realizing());
+  }
+
+  [[nodiscard]] Realization in_form(Realization system, const Diagram& diagram) const {
     if (!form_.empty() && !basis_.empty()) throw InvalidInput("give --form or --basis, not both");
     if (!form_.empty())
       return change_form(system, static_cast<Form>(choice(Node::scalar(form_), forms_, "form")), tolerance());

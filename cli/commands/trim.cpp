@@ -21,7 +21,8 @@ class TrimCommand final : public LinearCommand {
         std::array{"asymptotic", "unstable", "inconclusive"}.at(static_cast<std::size_t>(equilibrium.stability));
     Json json = json_of(equilibrium);
     json["stability"] = verdict;
-    print(json_ ? json_text(json) : "equilibrium\n" + point_text(equilibrium) + "stability: " + verdict + "\n",
+    if (!equilibrium.unstable_states.empty()) json["unstable_states"] = equilibrium.unstable_states;
+    print(json_ ? json_text(json) : "equilibrium\n" + point_text(equilibrium) + "stability: " + verdict + culprits_text(equilibrium.unstable_states) + "\n",
           compiled.files());
   }
 };

@@ -22,6 +22,71 @@ std::optional<std::pair<Expr, Expr>> factor_and_rest(Graph& graph, NodeId atom) 
   return std::nullopt;
 }
 
+// A product as the power of each factor.
+using Monomial = std::map<NodeId, int>;
+constexpr int most_factors = 32;  // so powers of t up to this one close, and tanh(t) is given up
+
+int factor_count(const Monomial& monomial) {
+  int count = 0;
+  for (const auto& [factor, power] : monomial) count += power;
+  return count;
+}
+
+// Multiplies `monomial` by an atom, and gives the number that is left over.
+double multiply_by(Graph& graph, Monomial& monomial, const Expr& atom) {
+  if (atom.is_number()) return atom.number();
+  const Operation& operation = graph[atom.id()];
+  const Exprs x = graph.operands(atom.id());
+  if (atom.uses(role_time) && factor_count(monomial) <= most_factors) {
+    const auto both = [&](const Expr& a, const Expr& b) {
+      const double first = multiply_by(graph, monomial, a);
+      return first * multiply_by(graph, monomial, b);
+    };
+    if (operation.op == Op::multiply) return both(x[0], x[1]);
+    if (operation.op == Op::sum && x.size() == 1 && operation.offset() == 0) {
+      return both(operation.operands[0].weight, graph.expr(operation.operands[0].node));
+    }
+    if (operation.op == Op::power && x[1].is_number() && x[1].number() >= 2 && x[1].number() <= most_factors &&
+        x[1].number() == std::floor(x[1].number())) {
+      return both(x[0], apply(Op::power, x[0], x[1].number() - 1));
+    }
+    if (operation.op == Op::divide && !x[1].uses(role_time)) return both(x[0], 1 / x[1]);
+    if (operation.op == Op::divide && graph[x[1].id()].op == Op::exp) {
+      return both(x[0], apply(Op::exp, -graph.operands(x[1].id())[0]));
+    }
+  }
+  ++monomial[atom.id()];
+  return 1;
+}
+
+// One spelling for each product, with the open parameters outermost.
+Expr spelled(Graph& graph, const Monomial& monomial) {
+  Expr parameters = 1, moving = 1;
+  for (const auto& [factor, power] : monomial) {
+    Expr& part = graph[factor].uses == role_parameter ? parameters : moving;
+    for (int k = 0; k < power; ++k) part = part * graph.expr(factor);
+  }
+  return parameters * moving;
+}
+
+// By the product rule, with each term multiplied out, so that the same few products come back. None for a long one.
+std::optional<Expr> rate_of_product(Graph& graph, Rewrite& rate, const Expr& atom) {
+  Monomial monomial;
+  const double weight = multiply_by(graph, monomial, atom);
+  if (factor_count(monomial) > most_factors) return std::nullopt;
+  SumBuilder sum;
+  for (const auto& [factor, power] : monomial) {
+    const Expr slope = rate(graph.expr(factor));
+    for (const Term& term : terms_with_offset(graph, affine_forms(graph, {&slope, 1})[0])) {
+      Monomial others = monomial;
+      --others[factor];
+      const double number = multiply_by(graph, others, graph.expr(term.node));
+      sum.add(weight * power * term.weight * number, spelled(graph, others));
+    }
+  }
+  return sum.result();
+}
+
 }  // namespace
 
 SparseMatrix from_triplets(std::size_t rows, std::size_t columns, const Triplets& entries) {
@@ -73,17 +138,15 @@ std::optional<NodeId> Exosystem::add_row(const Affine& form, std::size_t row, Co
 
 // Gives an atom a place in z, and its derivative a row.
 bool Exosystem::admit(NodeId atom, int depth) {
-  // Powers of t up to this one still close; tanh(t) never does.
-  constexpr int deepest = 8;
-  constexpr std::size_t most_per_driver = 40;
+  constexpr std::size_t most_per_driver = 200;
   const auto [entry, fresh] = places_.try_emplace(atom, places_.size());
   const std::size_t place = entry->second;
   if (!fresh) return true;
   if (depth == 0) first_of_driver_ = place;
-  if (depth > deepest || place > first_of_driver_ + most_per_driver || !is_smooth_in_time(atom)) return false;
+  if (place > first_of_driver_ + most_per_driver || !is_smooth_in_time(atom)) return false;
   drivers.push_back(graph_.expr(atom));
-  const Expr rate = rate_(drivers.back());
-  return !add_row(affine_forms(graph_, {&rate, 1})[0], place, dynamics, depth + 1);
+  const std::optional<Expr> rate = rate_of_product(graph_, rate_, graph_.expr(atom));
+  return rate && !add_row(affine_forms(graph_, {&*rate, 1})[0], place, dynamics, depth + 1);
 }
 
 // The derivative of a comparison is 0, but that does not make it a constant.

@@ -7,6 +7,7 @@
 #include "../compile/linearity.hpp"
 #include "../compile/loops.hpp"
 #include "equilibrium.hpp"
+#include "loop_part.hpp"
 
 namespace wellposed {
 namespace {
@@ -14,17 +15,26 @@ namespace {
 FlattenOptions observing(FlattenOptions options, const RealizeOptions& request) {
   std::ranges::copy(request.to, std::back_inserter(options.signals));
   for (const auto& fixed : request.trim.fix) options.signals.push_back(fixed.first);
+  for (const auto& fixed : request.trim.fix_vectors) options.signals.push_back(fixed.first);
   return options;
 }
 
 }  // namespace
 
-Opened::Opened(const Diagram& diagram, Files& files, FlattenOptions options, const RealizeOptions& request)
+Opened::Opened(const Diagram& diagram, Files& files, FlattenOptions options, const RealizeOptions& request,
+               bool only_loop)
     : flat(flatten(diagram, files, observing(std::move(options), request))), point(initial_point(flat)) {
   flat.warnings.clear();  // the model has told them
   const TrimOptions& trim = request.trim;
-  if (request.linearize != Linearize::equilibrium && !(trim.fix.empty() && trim.free.empty())) {
+  if (request.linearize != Linearize::equilibrium && !(trim.fix.empty() && trim.fix_vectors.empty() && trim.free.empty())) {
     throw InvalidInput("outputs are fixed and inputs freed only for an equilibrium", {}, "add --linearize equilibrium");
+  }
+  std::vector<bool> loop;
+  if (only_loop) {
+    loop_signals = signals_behind(equations, flat.signals[0]);
+    loop = loop_through(equations, loop_signals);
+    // What feeds the loop has a say in the point at which it is linearized.
+    keep_only(equations, request.linearize == Linearize::no ? loop : upstream_of(equations, signals_of(equations, flat.signals)));
   }
   if (request.linearize == Linearize::no) {
     std::vector<PortId> unobserved;
@@ -47,23 +57,38 @@ Opened::Opened(const Diagram& diagram, Files& files, FlattenOptions options, con
     }
   }
   if (request.linearize == Linearize::no) return;
-  if (request.linearize == Linearize::equilibrium) {
-    std::vector<Fixed> fixed;
-    for (std::size_t i = 0; i < trim.fix.size(); ++i) {
-      const NamedPort& port = flat.signals[flat.signals.size() - trim.fix.size() + i];
-      for (const Expr& signal : signals_of(equations, {port})) fixed.push_back({port.name, signal, trim.fix[i].second});
-    }
-    Exprs freed;
-    for (const Entry& entry : pick(trim.free)) freed.push_back(entry.variable);
-    if (freed.size() != fixed.size()) {
-      throw InvalidInput(fmt::format("{} outputs are fixed and {} inputs freed; they come in equal numbers",
-                                     fixed.size(), freed.size()));
-    }
-    is_multiple_root = find_equilibrium(equations, fixed, freed, point);
-  }
+  if (request.linearize == Linearize::equilibrium) find_point(trim);
   const Vector held = values_of(rules_of(equations.holds));
   for (Index i = 0; i < held.size(); ++i) point[equations.holds[i].variable.id()] = held(i);
   describe_point();
+  if (!only_loop) return;
+  Exprs signals;
+  for (const Definition& definition : equations.definitions) signals.push_back(definition.variable);
+  keep_only(equations, loop, values_of(signals));
+}
+
+void Opened::find_point(const TrimOptions& trim) {
+  std::vector<Fixed> fixed;
+  auto port = flat.signals.end() - std::ssize(trim.fix) - std::ssize(trim.fix_vectors);
+  for (const auto& [name, value] : trim.fix) {
+    for (const Expr& signal : signals_of(equations, {*port})) fixed.push_back({port->name, signal, value});
+    ++port;
+  }
+  for (const auto& [name, values] : trim.fix_vectors) {
+    const Exprs signals = signals_of(equations, {*port});
+    if (signals.size() != values.size()) {
+      throw InvalidInput(fmt::format("'{}' has width {}, but is fixed at {} values", name, signals.size(), values.size()));
+    }
+    for (std::size_t i = 0; i < values.size(); ++i) fixed.push_back({port->name, signals[i], values[i]});
+    ++port;
+  }
+  Exprs freed;
+  for (const Entry& entry : pick(trim.free)) freed.push_back(entry.variable);
+  if (freed.size() != fixed.size()) {
+    throw InvalidInput(fmt::format("{} outputs are fixed and {} inputs freed; they come in equal numbers", fixed.size(),
+                                   freed.size()));
+  }
+  is_multiple_root = find_equilibrium(equations, fixed, freed, point);
 }
 
 void Opened::require_linear(const std::vector<PortId>& unobserved) const {

@@ -8,13 +8,16 @@ namespace wellposed {
 
 struct Opened {
   /// At the point that `request` asks for. `flat.signals` are `options.signals`, `request.to`, and the fixed ones.
-  Opened(const Diagram& diagram, Files& files, FlattenOptions options, const RealizeOptions& request);
+  /// With `only_loop`, all goes that is not in the loop through the first of them.
+  Opened(const Diagram& diagram, Files& files, FlattenOptions options, const RealizeOptions& request,
+         bool only_loop = false);
 
   Flat flat;
   Equations& equations = *flat.equations;
   Point point;
   bool is_multiple_root = false;
   std::optional<OperatingPoint> operating_point;
+  Exprs loop_signals;  ///< with `only_loop`
 
   /// Every entry of the declared inputs and then of the sources; `variable` is added to its signal.
   struct Entry {
@@ -37,6 +40,7 @@ struct Opened {
 
  private:
   void require_linear(const std::vector<PortId>& unobserved) const;
+  void find_point(const TrimOptions& trim);
   void describe_point();
 };
 

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "../../core/faults.hpp"
 #include "../../equations/graph/algebra.hpp"
 #include "../../linear/margins.hpp"
 #include "../../linear/structure.hpp"
@@ -12,13 +13,44 @@
 namespace wellposed {
 namespace {
 
-Opened open_model(const Model& model, const RealizeOptions& options, std::vector<std::string> signals = {}) {
+// With a signal, only the loop through it.
+Opened open_model(const Model& model, const RealizeOptions& options, const std::vector<std::string>& signal = {}) {
   const Program& program = Program::of(model);
-  return {model.diagram(), *program.files, {program.compile_options.input_file, std::move(signals)}, options};
+  return {model.diagram(), *program.files, {program.compile_options.input_file, signal}, options, !signal.empty()};
 }
 
 DelayedRealization with_delays(const OpenSystem& system, Warnings warnings) {
-  return {{system.core, system.delays}, system.core.input_names, system.core.output_names, std::move(warnings)};
+  const Realization& core = system.core;
+  return {{core, system.delays}, core.input_names, core.output_names, std::move(warnings), core.state_names, core.operating_point};
+}
+
+std::vector<std::string> unstable_names(const OpenSystem& system) {
+  std::vector<std::string> names;
+  for (const Index state : unstable_states({system.core, system.delays})) names.push_back(system.core.state_names[state]);
+  return names;
+}
+
+// A state that is left out of a loop may still run away.
+void warn_of_growth_outside(const Model& model, RealizeOptions options, const std::vector<std::string>& inside,
+                            Warnings& warnings) {
+  if (Program::of(model).equations->states_in_order().size() <= inside.size()) return;
+  options.pade = options.pade.value_or(4);
+  try {
+    const Realization whole = realize(model, options);
+    std::vector<Index> outside;
+    for (Index i = 0; i < whole.states(); ++i) {
+      if (std::ranges::count(inside, whole.state_names[i]) == 0) outside.push_back(i);
+    }
+    const StateSpace rest(whole.A()(outside, outside), {}, {}, {}, whole.sample_time());
+    for (const Eigenvalue& mode : distinct_eigenvalues(rest)) {
+      if (mode.damping.value_or(0) > -1e-9) continue;
+      warnings.push_back({fmt::format("{} grows, but lies outside this loop and has no part in its verdict",
+                                      whole.state_names[outside[mode.state]])});
+      return;
+    }
+  } catch (const Error&) {
+    return;  // The rest of the diagram need have no linear system.
+  }
 }
 
 Equilibrium::Verdict verdict_on(const OpenSystem& system, bool is_multiple_root, Warnings& warnings) {
@@ -97,6 +129,7 @@ Equilibrium trim(const Model& model, const TrimOptions& options) {
     const bool mixed = !opened.equations.clocks.empty();
     const OpenSystem system = linear_system(opened, {}, {}, mixed ? std::optional(12) : std::nullopt);
     equilibrium.stability = verdict_on(system, opened.is_multiple_root, equilibrium.warnings);
+    if (equilibrium.stability == Equilibrium::Verdict::unstable) equilibrium.unstable_states = unstable_names(system);
     if (!play.empty() && equilibrium.stability == Equilibrium::Verdict::asymptotic) {
       equilibrium.stability = Equilibrium::Verdict::inconclusive;
       equilibrium.warnings.push_back(play[0]);
@@ -115,7 +148,7 @@ Realization realize(const Model& model, const RealizeOptions& options) {
   if (!system.delays.empty()) {
     const Origin& origin = opened.equations.origin_of(opened.equations.delays[0].value);
     throw InvalidInput(origin.name + " is a delay, which no finite system realizes", origin.where,
-                       "approximate it with --pade ORDER");
+                       "approximate it with --pade ORDER; --discretize, and analyze --only step, keep it exact");
   }
   system.core.warnings = std::move(warnings);
   return std::move(system.core);
@@ -127,19 +160,39 @@ DelayedRealization realize_with_delays(const Model& model, const RealizeOptions&
   return with_delays(overall_system(opened, options), std::move(warnings));
 }
 
+Realization realize_discretized(const Model& model, double sample_time, Discretization method,
+                                std::optional<double> prewarp, const RealizeOptions& options) {
+  Opened opened = open_model(model, options);
+  const Warnings warnings = corners_at(opened);
+  auto [core, delays] = overall_system(opened, options);
+  core.warnings = warnings;
+  if (delays.empty()) return discretize(core, sample_time, method, prewarp);
+  const Origin& origin = opened.equations.origin_of(opened.equations.delays[0].value);
+  const DiscretizedDelays sampled = located(origin.where, "", [&, &core = core, &delays = delays] {
+    return discretize_with_delays({core, delays}, sample_time, method, prewarp);
+  });
+  Realization result{sampled.system, {}, core.input_names, core.output_names, {}, core.operating_point, {}, {}, warnings};
+  Vector start = Vector::Zero(sampled.from_state.cols());
+  for (Index i = 0; i < result.states(); ++i) {
+    const auto& [is_input, index, age] = sampled.states[i];
+    const std::string& name = (is_input ? core.input_names : core.state_names)[index];
+    result.state_names.push_back(age == 0 ? name : fmt::format("{}(t - {:.12g})", name, age));
+    if (is_input) continue;
+    if (method == Discretization::matched) result.state_names.back() = fmt::format("x[{}]", i);
+    if (age == 0) start(i) = core.initial(index);
+    if (age > 0 && core.initial(index) != 0) {
+      result.warnings.push_back({name + " is seen through a delay, so it starts at rest and not at its initial value"});
+    }
+  }
+  result.initial = sampled.from_state * start;
+  return result;
+}
+
 DelayedRealization open_loop(const Model& model, const std::string& signal, const RealizeOptions& options) {
   Opened opened = open_model(model, options, {signal});
   Equations& equations = opened.equations;
   Warnings warnings = corners_at(opened);
-  Exprs signals = signals_of(equations, {opened.flat.signals[0]});
-  // The name of an output, or an entry such as y[0], stands for the signal that it shows.
-  if (const Port& port = equations.netlist.ports[opened.flat.signals[0].port];
-      port.is_wired && !port.is_read && !port.is_input) {
-    for (Expr& each : signals) {
-      const Expr shown = equations.definition(each.id()).value;
-      if (!shown.is_number() && equations.graph[shown.id()].op == Op::variable && shown.uses(role_signal)) each = shown;
-    }
-  }
+  const Exprs& signals = opened.loop_signals;
   const Vector at_point = opened.operating_point ? opened.values_of(signals) : Vector::Zero(std::ssize(signals));
   Exprs fed, returned;
   for (Index i = 0; i < at_point.size(); ++i) {
@@ -157,6 +210,7 @@ DelayedRealization open_loop(const Model& model, const std::string& signal, cons
         hint);
   }
   system.core.input_names = system.core.output_names = names_of(equations, {opened.flat.signals[0]});
+  warn_of_growth_outside(model, options, system.core.state_names, warnings);
   return with_delays(system, std::move(warnings));
 }
 

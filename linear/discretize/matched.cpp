@@ -75,12 +75,34 @@ Matrix state_map(const Matrix& chain, const Matrix& step, const Matrix& C) {
   return X;
 }
 
-/// Throws unless the chain's response is the product of its factors, at each pole's frequency and a little off the
-/// circle. Newton's form can cancel at high orders.
-void require_faithful(const Matrix& chain, const Matrix& B, double D, const RootList& zeros, const RootList& poles,
-                      double gain, double T) {
-  for (const Complex at : poles) {
-    if (at.imag() < 0 || at == 0.0) continue;
+/// The matched system as sections in series.
+StateSpace matched_cascade(const RootList& zeros, const RootList& poles, double gain, double T) {
+  RootList discrete_zeros, discrete_poles;
+  Complex factor = gain;
+  for (std::size_t k = 0; k < poles.size(); ++k) {
+    if (k < zeros.size()) {
+      const Complex slope = matched_slope(zeros[k], T);
+      if (slope != 0.0) discrete_zeros.push_back(std::exp(zeros[k] * T));
+      factor *= slope != 0.0 ? slope : -zeros[k];
+    } else if (k > zeros.size()) {
+      discrete_zeros.emplace_back(-1);
+      factor /= 2;
+    }
+    discrete_poles.push_back(std::exp(poles[k] * T));
+    factor /= matched_slope(poles[k], T);
+  }
+  return from_zeros_and_poles(ComplexVector::Map(discrete_zeros.data(), std::ssize(discrete_zeros)),
+                              ComplexVector::Map(discrete_poles.data(), std::ssize(discrete_poles)), factor.real(), T);
+}
+
+/// Whether the chain's response is the product of its factors, at each root's frequency and a little off the circle.
+/// Newton's form cancels at high orders, and where the scales are spread.
+bool is_faithful(const Matrix& chain, const Matrix& B, double D, const RootList& zeros, const RootList& poles,
+                 double gain, double T) {
+  RootList roots = poles;
+  roots.insert(roots.end(), zeros.begin(), zeros.end());
+  return B.allFinite() && std::ranges::all_of(roots, [&](Complex at) {
+    if (at.imag() < 0 || at == 0.0) return true;
     const Complex delta = exp_minus_one(Complex(0.01, 1) * std::min(std::abs(at) * T, 1.0));
     Complex expected = gain;
     for (std::size_t k = 0; k < poles.size(); ++k) {
@@ -91,12 +113,16 @@ void require_faithful(const Matrix& chain, const Matrix& B, double D, const Root
     ComplexMatrix shifted = -chain.cast<Complex>();
     shifted.diagonal().array() += delta;
     const Complex found = complex_solve(shifted, B.cast<Complex>())(0, 0) + D;
-    if (!(std::abs(found - expected) <= 1e-6 * std::abs(expected) + 1e-14 * std::abs(D))) {
-      throw ComputationFailed(fmt::format("the matched system of {} states is lost to rounding near {:.6g} rad/s",
-                                          poles.size(), std::abs(at)),
-                              {}, "use zoh or tustin, or match it in smaller sections");
-    }
-  }
+    return std::abs(found - expected) <= 1e-11 * std::abs(expected);
+  });
+}
+
+/// The least X with M X = B, as nearly as can be.
+Matrix least_solution(const Matrix& M, const Matrix& B) {
+  const Svd parts = svd(M);
+  const double floor = check::eps * parts.values[0];
+  const Vector inverse = parts.values.unaryExpr([&](double value) { return value > floor ? 1 / value : 0; });
+  return product(parts.V * inverse.asDiagonal(), parts.U.transpose(), B);
 }
 
 }  // namespace
@@ -138,11 +164,15 @@ Discretized match_poles_and_zeros(const StateSpace& system, const Matrix& transi
     b *= 1.0 / (pole_slope * (k > 0 ? chain(k - 1, k) : 1.0));
     d /= pole_slope;
   }
-  const Matrix B = check::no_overflow(b.real(), "the matched system");
-  require_faithful(chain, B, d.real(), zeros, poles, g.gain, T);
-  return {{identity + chain, B, identity.topRows(1), Matrix::Constant(1, 1, d.real()), T},
-          state_map(chain, transition - identity, system.C()),
-          Matrix::Zero(n, 1)};
+  const Matrix to_chain = state_map(chain, transition - identity, system.C());
+  if (is_faithful(chain, b.real(), d.real(), zeros, poles, g.gain, T)) {
+    return {{identity + chain, b.real(), identity.topRows(1), Matrix::Constant(1, 1, d.real()), T},
+            to_chain,
+            Matrix::Zero(n, 1)};
+  }
+  // Two states have the same free response if they map to the same state of the chain.
+  const StateSpace cascade = matched_cascade(zeros, poles, g.gain, T);
+  return {cascade, least_solution(state_map(chain, cascade.A() - identity, cascade.C()), to_chain), Matrix::Zero(n, 1)};
 }
 
 }  // namespace wellposed

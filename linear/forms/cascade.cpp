@@ -1,4 +1,4 @@
-// from_zeros_and_poles: a cascade of sections, each with a gain near 1.
+// from_zeros_and_poles: a cascade of sections, with signals of about the size of the input between them.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -9,71 +9,29 @@
 #include "../state_space.hpp"
 #include "../support/check.hpp"
 #include "../support/entries.hpp"
+#include "sections.hpp"
 
 namespace wellposed {
 namespace {
 
-/// One or two poles, and at most as many zeros. A complex pair is listed in full.
-struct CascadeSection {
-  std::vector<Complex> poles;
-  std::vector<Complex> zeros = {};
-};
-
-/// The section whose first pole is nearest to `root`, among those that `fits` accepts; or the end.
-template <class Predicate>
-auto nearest_section(std::vector<CascadeSection>& sections, Complex root, Predicate fits) {
-  auto best = sections.end();
-  for (auto section = sections.begin(); section != sections.end(); ++section) {
-    if (!fits(*section)) continue;
-    if (best == sections.end() || std::abs(section->poles[0] - root) < std::abs(best->poles[0] - root)) best = section;
-  }
-  return best;
-}
-
-/// Each zero joins the nearest pole that has room, so that no section's gain varies more than it must.
-/// The lists hold the real roots, and the upper one of each pair.
-std::vector<CascadeSection> cascade_sections(const ComplexVector& zeros, const ComplexVector& poles) {
-  std::vector<CascadeSection> sections;
-  sections.reserve(poles.size());
-  for (const Complex p : poles) sections.push_back({p.imag() == 0 ? std::vector{p} : std::vector{p, std::conj(p)}});
-  const auto free_pair = [](const CascadeSection& s) { return s.poles.size() == 2 && s.zeros.empty(); };
-  const auto single = [](const CascadeSection& s) { return s.poles.size() == 1; };
-  const auto has_room = [](const CascadeSection& s) { return s.zeros.size() < s.poles.size(); };
-  for (const Complex z : zeros) {
-    if (z.imag() == 0) continue;
-    auto home = nearest_section(sections, z, free_pair);
-    if (home == sections.end()) {
-      // Two real poles make a section for it.
-      const auto donor = nearest_section(sections, z, single);
-      const Complex pole = donor->poles[0];
-      sections.erase(donor);
-      home = nearest_section(sections, z, single);
-      home->poles.push_back(pole);
-    }
-    home->zeros = {z, std::conj(z)};
-  }
-  for (const Complex z : zeros) {
-    if (z.imag() == 0) nearest_section(sections, z, has_room)->zeros.push_back(z);
-  }
-  return sections;
-}
-
-/// The sections so far, in series, with an output C x + D u of about the size of the input; `gain_` has the rest.
+/// The sections so far, in series, with an output C x + D u of about the size of the input. All scaling is by powers of
+/// two, and the digits of the gain stand at the input, so that a zero at s = 0 stays exact through the cascade.
 class Cascade {
  public:
-  Cascade(Index states, double gain, std::optional<double> sample_time)
+  Cascade(Index states, double gain, const RootScale& size)
       : A_(Matrix::Zero(states, states)),
         B_(Matrix::Zero(states, 1)),
         C_(Matrix::Zero(1, states)),
-        gain_(gain),
-        sample_time_(sample_time) {}
+        unit_(gain == 0 ? 0 : std::copysign(binary_unit(std::abs(gain)), gain)),
+        D_(gain == 0 ? 1 : gain / unit_),
+        size_(size) {}
 
   /// The output so far drives the section's last state, which drives its first.
   void append(const CascadeSection& section) {
-    const auto& [poles, zeros] = section;
+    const auto& [poles, zeros, exponent] = section;
     const auto order = static_cast<Index>(poles.size());
     const Index first = filled_, last = first + order - 1;
-    const double first_rate = rate(poles.front()), last_rate = rate(poles.back());
+    const double first_rate = binary_unit(size_(poles.front())), last_rate = binary_unit(size_(poles.back()));
     const double sigma = poles[0].real(), omega = poles[0].imag();
     A_.row(last) = last_rate * C_;
     B_(last, 0) = last_rate * D_;
@@ -96,31 +54,23 @@ class Cascade {
       C_(0, first) /= last_rate;
       C_(0, last) = (slope.real() - feedthrough * (sigma - poles[1].real())) / last_rate;
     }
-    move_into_gain(std::max(feedthrough, largest_entry(C_.middleCols(first, order))));
+    const double scale = std::ldexp(1.0, exponent_ - exponent);
+    C_ *= scale;
+    D_ *= scale;
+    exponent_ = exponent;
     filled_ += order;
   }
 
-  [[nodiscard]] StateSpace system() const {
-    return {A_, B_, gain_ * C_, Matrix::Constant(1, 1, gain_ * D_), sample_time_};
+  [[nodiscard]] StateSpace system(std::optional<double> sample_time) const {
+    const double gain = std::ldexp(unit_, exponent_);
+    return {A_, B_, gain * C_, Matrix::Constant(1, 1, gain * D_), sample_time};
   }
 
  private:
-  /// The distance from where a constant signal lies in the plane; 1 for an integrator.
-  [[nodiscard]] double rate(Complex pole) const {
-    const double rest = sample_time_ ? 1 : 0;
-    return pole == rest ? 1 : std::abs(pole - rest);
-  }
-
-  void move_into_gain(double size) {
-    const double unit = std::exp2(std::round(std::log2(size)));
-    C_ /= unit;
-    D_ /= unit;
-    gain_ *= unit;
-  }
-
   Matrix A_, B_, C_;
-  double D_ = 1, gain_;
-  std::optional<double> sample_time_;
+  double unit_, D_;
+  RootScale size_;
+  int exponent_ = 0;
   Index filled_ = 0;
 };
 
@@ -136,12 +86,12 @@ StateSpace from_zeros_and_poles(const ComplexList& zeros, const ComplexList& pol
   }
   if (!std::isfinite(gain)) throw InvalidInput(fmt::format("the gain is {}, but must be finite", gain));
   limits::require_dense(static_cast<double>(n), static_cast<double>(n), "the realization of a transfer function");
-  Cascade cascade(n, gain, sample_time);
-  for (const CascadeSection& section :
-       cascade_sections(check::conjugate_pairs(zeros, "zeros"), check::conjugate_pairs(poles, "poles"))) {
-    cascade.append(section);
-  }
-  return cascade.system();
+  const ComplexVector upper_zeros = check::conjugate_pairs(zeros, "zeros");
+  const ComplexVector upper_poles = check::conjugate_pairs(poles, "poles");
+  const RootScale size(upper_zeros, upper_poles, sample_time.has_value());
+  Cascade cascade(n, gain, size);
+  for (const CascadeSection& section : cascade_sections(upper_zeros, upper_poles, size)) cascade.append(section);
+  return cascade.system(sample_time);
 }
 
 }  // namespace wellposed

@@ -9,6 +9,7 @@
 #include "../lapack.hpp"
 #include "../matrix_functions/exponential.hpp"
 #include "../support/pattern.hpp"
+#include "exact_value.hpp"
 
 namespace wellposed {
 namespace {
@@ -173,6 +174,26 @@ FrequencySample FrequencyEvaluator::sample(Complex s) {
   }
   g.s = s;
   return g;
+}
+
+FrequencySample FrequencyEvaluator::sharp_sample(Complex s) {
+  FrequencySample rough = sample(s);
+  const StateSpace& core = system_.core;
+  const auto is_sharp = (rough.noise.array() <= 1e-10 * rough_sizes(rough.value).array() + 1e-280);
+  if (is_sharp.all() || !is_finite_everywhere(rough.value)) return rough;
+  const auto n = static_cast<double>(core.states());
+  sharp_budget_ -= n * n * (3 * n + 1000 * static_cast<double>(core.inputs()));
+  if (sharp_budget_ < 0) return rough;
+  const Bounded exact = exact_value(core, shift(s));
+  FrequencySample sharp{s, exact.value, ComplexMatrix::Zero(core.outputs(), core.inputs()), exact.error};
+  if (!system_.delays.empty()) sharp = close_delays(std::move(sharp));
+  for (Index k = 0; k < rough.value.size(); ++k) {
+    // At a pole of the core the rough sample is the limit, which this method lacks.
+    if (!(std::abs(sharp.value(k) - rough.value(k)) <= 1e3 * rough.noise(k) && sharp.noise(k) <= 10 * rough.noise(k))) continue;
+    rough.value(k) = sharp.value(k);
+    rough.noise(k) = sharp.noise(k);
+  }
+  return rough;
 }
 
 FrequencySample FrequencyEvaluator::feedthrough(double omega) const {

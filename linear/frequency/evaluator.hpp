@@ -36,6 +36,8 @@ class FrequencyEvaluator {
   /// At a pole of the core these give the limit, which may be infinite.
   [[nodiscard]] ComplexMatrix value(Complex s);
   [[nodiscard]] FrequencySample sample(Complex s);
+  /// The same; but where an entry is faint beside its noise, by a slower method that keeps the digits of small numbers.
+  [[nodiscard]] FrequencySample sharp_sample(Complex s);
   [[nodiscard]] FrequencySample bare_sample(Complex s) { return {s, value(s)}; }
   /// What is left of a continuous system at high frequency: the feedthrough, with the delays' phases at `omega`.
   [[nodiscard]] FrequencySample feedthrough(double omega) const;
@@ -65,6 +67,7 @@ class FrequencyEvaluator {
   Matrix Ct_, abs_Ct_;
   std::vector<Complex> poles_;
   std::vector<double> rates_;
+  double sharp_budget_ = 2e10;  // of n³ for each sharp sample: some seconds
 };
 
 }  // namespace wellposed

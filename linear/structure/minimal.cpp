@@ -4,12 +4,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "../../core/limits.hpp"
 #include "../forms.hpp"
 #include "../lapack.hpp"
 #include "../support/check.hpp"
 #include "../support/pattern.hpp"
-#include "../support/sample_time.hpp"
 #include "hidden_modes.hpp"
 
 namespace wellposed {
@@ -61,38 +59,6 @@ Reduced dual_of(const Reduced& r) {
   return {dual(r.system), {r.error.A.transpose(), r.error.C.transpose(), r.error.B.transpose(), r.error.D.transpose()}};
 }
 
-/// A realization of each entry, side by side. Entries of a column with one denominator share their states.
-StateSpace entries_side_by_side(const TransferMatrix& g) {
-  const auto p = static_cast<Index>(g.size()), m = static_cast<Index>(g[0].size());
-  struct Entry {
-    StateSpace system;
-    Index row, column, first;
-  };
-  std::vector<Entry> entries;
-  std::optional<double> sample_time;
-  Index n = 0;
-  for (Index j = 0; j < m; ++j) {
-    for (Index i = 0; i < p; ++i) {
-      const TransferFunction& entry = g[i][j];
-      sample_time = common_sample_time(sample_time, n == 0, entry.sample_time(), entry.is_constant());
-      Index twin = 0;
-      while (g[twin][j].den() != entry.den()) ++twin;
-      entries.push_back({entry, i, j, twin < i ? entries[j * p + twin].first : n});
-      if (twin == i) n += entries.back().system.states();
-    }
-  }
-  limits::require_dense(static_cast<double>(n), static_cast<double>(n), "the realization of a transfer matrix");
-  Matrix A = Matrix::Zero(n, n), B = Matrix::Zero(n, m), C = Matrix::Zero(p, n), D(p, m);
-  for (const auto& [system, i, j, first] : entries) {
-    const Index k = system.states();
-    A.block(first, first, k, k) = system.A();
-    B.block(first, j, k, 1) = system.B();
-    C.block(i, first, 1, k) = system.C();
-    D(i, j) = system.D()(0, 0);
-  }
-  return {A, B, C, D, sample_time};
-}
-
 }  // namespace
 
 Reduced without_hidden(const SplitSystem& system, Warnings* warnings) {
@@ -125,18 +91,6 @@ StateSpace minimal_realization(const StateSpace& system, Tolerance tolerance, Wa
   StateSpace connected = connected_part(system);
   const SplitSystem split = split_hidden(decompose(connected, tolerance, warnings), warnings);
   return split.hidden_states() == 0 ? std::move(connected) : without_hidden(split, warnings).system;
-}
-
-StateSpace minimal_realization(const TransferMatrix& g, Tolerance tolerance, Warnings* warnings) {
-  if (g.empty() || g[0].empty()) throw InvalidInput("the transfer matrix is empty");
-  for (std::size_t i = 1; i < g.size(); ++i) {
-    if (g[i].size() == g[0].size()) continue;
-    throw InvalidInput(
-        fmt::format("the rows of the transfer matrix differ in length: row 0 has {} entries and row {} "
-                    "has {}",
-                    g[0].size(), i, g[i].size()));
-  }
-  return minimal_realization(entries_side_by_side(g), tolerance, warnings);
 }
 
 }  // namespace wellposed

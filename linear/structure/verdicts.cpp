@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <set>
 
 #include "../support/check.hpp"
 #include "../support/number_text.hpp"
@@ -108,6 +109,26 @@ Stability stability_of(const ModalSystem& system, Warnings* warnings) {
     verdict = Stability::marginal;
   }
   return verdict;
+}
+
+// A state's part in a mode is its entry on the diagonal of the projector V W, which units do not change.
+std::vector<Index> unstable_states_of(const ModalSystem& system, Index count) {
+  if (!system.separable || count == 0) return {};
+  const auto badness = [](const Mode& mode) {
+    if (mode.growth != Growth::stays) return mode.growth == Growth::grows ? 2 : 0;
+    return eigenvector_count(mode, nullptr) < mode.size() ? 2 : 1;
+  };
+  int worst = 1;
+  for (const Mode& mode : system.modes) worst = std::max(worst, badness(mode));
+  std::set<Index> states;
+  for (const Mode& mode : system.modes) {
+    if (badness(mode) < worst) continue;
+    const Vector parts = magnitudes(mode.V.cwiseProduct(mode.W.transpose()).rowwise().sum()).topRows(count);
+    for (Index i = 0; i < count; ++i) {
+      if (parts[i] > 0.3 * parts.maxCoeff()) states.insert(i);
+    }
+  }
+  return {states.begin(), states.end()};
 }
 
 bool bibo_stability_of(const SplitSystem& system, Warnings* warnings) {

@@ -10,6 +10,8 @@ namespace wellposed {
 [[nodiscard]] ComplexVector spectrum_of(const ModalSystem& system);
 [[nodiscard]] std::vector<double> characteristic_polynomial_of(const ModalSystem& system);
 [[nodiscard]] Stability stability_of(const ModalSystem& system, Warnings* warnings);
+/// See `unstable_states`; it chooses among the first `count`.
+[[nodiscard]] std::vector<Index> unstable_states_of(const ModalSystem& system, Index count);
 [[nodiscard]] bool bibo_stability_of(const SplitSystem& system, Warnings* warnings);
 [[nodiscard]] Reach reach_of(const SplitSystem& system);
 [[nodiscard]] ComplexVector poles_of(const SplitSystem& system);

@@ -49,13 +49,18 @@ std::vector<Indices> coupled_groups(const Matrix& A) {
   return groups;
 }
 
-StateSpace connected_part(const StateSpace& system) {
+Indices connected_states(const StateSpace& system) {
   const std::vector<bool> moved = reached_states(system.A(), system.B());
   const std::vector<bool> seen = reached_states(system.A().transpose(), system.C().transpose());
   Indices kept;
   for (Index i = 0; i < system.states(); ++i) {
     if (moved[i] && seen[i]) kept.push_back(i);
   }
+  return kept;
+}
+
+StateSpace connected_part(const StateSpace& system) {
+  const Indices kept = connected_states(system);
   return {submatrix(system.A(), kept, kept), submatrix(system.B(), kept, first_indices(system.inputs())),
           submatrix(system.C(), first_indices(system.outputs()), kept), system.D(), system.sample_time()};
 }

@@ -72,7 +72,8 @@ void add_realization(Page& page, const NamedSystem& named) {
   page.warn(warnings);
 }
 
-void add_stability(Page& page, const DelayedSystem& delayed) {
+void add_stability(Page& page, const NamedSystem& named) {
+  const DelayedSystem& delayed = named.system;
   Warnings warnings;
   if (!delayed.delays.empty()) {
     page.paragraph(is_stable_with_delays(delayed, &warnings) ? "Asymptotically stable, with its delays exact."
@@ -86,6 +87,11 @@ void add_stability(Page& page, const DelayedSystem& delayed) {
                      ? "Asymptotically stable."
                      : (verdict == Stability::marginal ? "Marginally stable." : "Unstable."),
                  "verdict");
+  if (verdict == Stability::unstable) {
+    std::vector<std::string> culprits;
+    for (const Index state : unstable_states(system)) culprits.push_back(named.states.at(state));
+    if (!culprits.empty()) page.paragraph(fmt::format("It grows mostly in {:.300}.", join(culprits)));
+  }
   if (system.states() == 0) return page.paragraph("It has no states.");
   std::vector<Eigenvalue> modes = distinct_eigenvalues(system, {}, &warnings);
   const Reach reached = reach(system);
@@ -123,7 +129,7 @@ void add_step_figures(Page& page, const NamedSystem& named) {
   std::vector<Page::Row> table{
       {"unit step", "final", "rise time", "settling time", "overshoot (%)", "undershoot (%)", "peak", "peak time"}};
   bool settles = false;
-  for (const auto& row : step_figures(without_delays(named.system), {}, &warnings)) {
+  for (const auto& row : step_figures_with_delays(named.system, {}, &warnings)) {
     for (const StepFigures& step : row) {
       settles |= step.final.has_value();
       table.push_back({names.at(table.size() - 1), cell_text(step.final), cell_text(step.rise_time),
@@ -175,7 +181,7 @@ void describe_system(Page& page, const NamedSystem& named) {
 
 void add_system_sections(Page& page, const NamedSystem& named) {
   page.section("Realization", [&] { add_realization(page, named); });
-  page.section("Stability", [&] { add_stability(page, named.system); });
+  page.section("Stability", [&] { add_stability(page, named); });
   page.section("Poles and zeros", [&] { add_roots(page, without_delays(named.system)); });
   page.section("Frequency response", [&] {
     const std::vector<std::string> names = channel_names(named);

@@ -1,0 +1,22 @@
+// Delays that close no loop, moved to the inputs. A delayed signal is what a copy of all before it makes of delayed
+// inputs.
+#pragma once
+
+#include <optional>
+
+#include "../delays.hpp"
+
+namespace wellposed {
+
+struct Unrolled {
+  StateSpace system;
+  std::vector<PastValue> states, inputs;  ///< what those of `system` are
+};
+
+/// None if a delay lies in a loop. No delay is 0. Throws InvalidInput past the limit on a dense matrix.
+[[nodiscard]] std::optional<Unrolled> unrolled(const DelayedSystem& system);
+
+/// With a further state in the place of each delay: a system with the same pattern of links, and no other meaning.
+[[nodiscard]] StateSpace with_delays_as_states(const DelayedSystem& system);
+
+}  // namespace wellposed
