@@ -77,7 +77,8 @@ SystemMatrices in_series(const SystemMatrices& first, const SystemMatrices& seco
   };
   return {Value::build(n, n, false, dynamics),
           Value::build(n, 1, false, [&](Index i, Index) { return i < k ? first.B(i, 0) : 0; }),
-          Value::build(1, n, false, [&](Index, Index j) { return j < k ? second.D[0] * first.C(0, j) : second.C(0, j - k); }),
+          Value::build(1, n, false,
+                       [&](Index, Index j) { return j < k ? second.D[0] * first.C(0, j) : second.C(0, j - k); }),
           0};
 }
 
@@ -96,6 +97,14 @@ SystemMatrices open_lags(Block& b, const Rational& r, std::optional<double> samp
   return times_gain(std::move(m), gain);
 }
 
+// Rounding a coefficient splits a double root by half its digits.
+bool has_double_root(std::span<const Complex> roots) {
+  return std::ranges::any_of(roots, [&](Complex x) {
+    return x != 0.0 &&
+           std::ranges::count_if(roots, [&](Complex y) { return std::abs(x - y) < 1e-3 * std::abs(x); }) > 1;
+  });
+}
+
 }  // namespace
 
 StateSpace realize_fraction(const Rational& r, std::optional<double> sample_time) {
@@ -109,7 +118,9 @@ StateSpace realize_fraction(const Rational& r, std::optional<double> sample_time
 
   std::vector<Complex> roots = roots_of(above, sample_time.has_value());
   std::ranges::copy(roots_of(r.below, sample_time.has_value()), std::back_inserter(roots));
-  if (order <= (sample_time ? 2 : 4) && keeps_digits(multiplied(), roots)) return multiplied();
+  // Gains are designed on the states of a short plant, so those stay in the usual form. A notch is no plant.
+  const bool is_filter = degree(above) == order && has_double_root(std::span(roots).last(order));
+  if (order <= (sample_time ? 2 : 4) && !is_filter && keeps_digits(multiplied(), roots)) return multiplied();
   long double gain = Value(r.gain).number();
   for (const Factor& factor : above) gain *= factor.coefficients[0].number();
   for (const Factor& factor : r.below) gain /= factor.coefficients[0].number();

@@ -158,7 +158,8 @@ BlockFamily system_blocks() {
         [](Block& b) { define_system(b, read_matrices(b)); }, "A: [[0, 1], [-2, -3]], B: [0, 1], C: [1, 0]"},
        {"transfer_function",
         "Starts at rest, with its states scaled so that `atol` is meaningful. Give `tf`, or `num` and `den`, or "
-        "`zeros`, `poles` and `gain`. With one input and output nothing is cancelled; a matrix is realized minimally.",
+        "`zeros`, `poles` and `gain`. Typed factors are kept, and one typed above and below is not cancelled; "
+        "a matrix is realized minimally.",
         with_discretizing({{"num", value, optional, "coefficients, highest power first"},
                            {"den", value, optional, "coefficients, highest power first"},
                            {"zeros", value, optional, "complex ones in pairs"},

@@ -4,6 +4,7 @@
 
 #include "../blocks/settings.hpp"
 #include "../core/faults.hpp"
+#include "../core/limits.hpp"
 #include "../core/names.hpp"
 #include "layout.hpp"
 
@@ -22,7 +23,8 @@ void LinearCommand::takes_linearizing() {
 }
 
 void LinearCommand::takes_trimming() {
-  options.push_back({"--fix", "An output's value, or vector, at the equilibrium; may be repeated", &fix_, "OUTPUT=VALUE"});
+  options.push_back(
+      {"--fix", "An output's value, or vector, at the equilibrium; may be repeated", &fix_, "OUTPUT=VALUE"});
   options.push_back({"--free", "An input that may move for it; one for each --fix", &free_, "INPUT"});
 }
 
@@ -42,12 +44,20 @@ RealizeOptions LinearCommand::realizing() const {
   return result;
 }
 
+RealizeOptions LinearCommand::analyzing() const {
+  RealizeOptions result = realizing();
+  limits::require_size(result.pade.value_or(0), limits::analyzed_pade, "the order of --pade",
+                       "an order of 10 to 20 is usually right to many digits");
+  return result;
+}
+
 TrimOptions LinearCommand::trimming() const {
   TrimOptions result{.free = all_entries(free_)};
   for (const std::string& entry : all_entries(fix_)) {
     const auto [output, value] = name_and_value(entry, "--fix");
     const ComplexMatrix values = located({}, "--fix", [&, &text = value] { return eval(text); });
-    if (values.size() > 1 && std::min(values.rows(), values.cols()) == 1 && values.imag().isZero(0) && values.allFinite()) {
+    if (values.size() > 1 && std::min(values.rows(), values.cols()) == 1 && values.imag().isZero(0) &&
+        values.allFinite()) {
       const Vector entries = values.real().reshaped();
       result.fix_vectors.emplace_back(output, std::vector(entries.begin(), entries.end()));
     } else {

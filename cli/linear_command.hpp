@@ -19,6 +19,8 @@ class LinearCommand : public Command {
   void takes_tolerance();
 
   [[nodiscard]] RealizeOptions realizing() const;
+  /// The same, for a command that goes on to find the modes.
+  [[nodiscard]] RealizeOptions analyzing() const;
   [[nodiscard]] TrimOptions trimming() const;
   [[nodiscard]] Tolerance tolerance() const;
 
@@ -30,7 +32,8 @@ class LinearCommand : public Command {
 /// The entries of options that may be repeated, or hold lists.
 [[nodiscard]] std::vector<std::string> all_entries(const std::vector<std::string>& lists);
 
-[[nodiscard]] std::vector<std::string> names_at(const std::vector<std::string>& names, const std::vector<Index>& places);
+[[nodiscard]] std::vector<std::string> names_at(const std::vector<std::string>& names,
+                                                const std::vector<Index>& places);
 /// What follows a verdict of "unstable".
 [[nodiscard]] std::string culprits_text(const std::vector<std::string>& states);
 

@@ -48,7 +48,8 @@ StateSpace in_basis(const StateSpace& g, const Matrix& T, const Matrix& inverse)
 /// The numerator of C (sI - A)⁻¹ B over det(sI - A), in rising powers, for one input and one output. It is made from
 /// its roots, since slow zeros beside fast poles would cancel out of any sum of matrices.
 Matrix rising_numerator(const StateSpace& g, Tolerance tolerance, Warnings& warnings) {
-  const SplitSystem split = split_hidden(decompose({g.A(), g.B(), g.C(), {}, g.sample_time()}, tolerance, nullptr), nullptr);
+  const SplitSystem split =
+      split_hidden(decompose({g.A(), g.B(), g.C(), {}, g.sample_time()}, tolerance, nullptr), nullptr);
   const ZeroPoleGain lowest = factored_form(split, assumed_error(split.scaled, tolerance), &warnings);
   Matrix row = Matrix::Zero(1, g.states());
   if (lowest.gain == 0) return row;

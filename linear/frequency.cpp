@@ -132,11 +132,12 @@ Bode bode_at(FrequencyEvaluator& response, const DelayedSystem& system, const Ve
   }
   if (!lost.empty()) {
     const auto [low, high] = std::ranges::minmax(lost);
-    check::warn(&result.warnings,
-                fmt::format("rounding in the matrices may leave fewer than five digits of the gain {}",
-                            low == high ? fmt::format("at {:.6g} rad/s", low)
-                                        : fmt::format("at {} frequencies from {:.6g} to {:.6g} rad/s", lost.size(), low, high)),
-                "it is what is left there of far larger terms; a transfer function typed in factors holds it best");
+    check::warn(
+        &result.warnings,
+        fmt::format("rounding in the matrices may leave fewer than five digits of the gain {}",
+                    low == high ? fmt::format("at {:.6g} rad/s", low)
+                                : fmt::format("at {} frequencies from {:.6g} to {:.6g} rad/s", lost.size(), low, high)),
+        "it is what is left there of far larger terms; a transfer function typed in factors holds it best");
   }
   return result;
 }

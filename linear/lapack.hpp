@@ -1,7 +1,8 @@
 // Products and decompositions as values, by BLAS and LAPACK.
 //
 // All accept empty matrices. LAPACK prints when it meets an entry that is not finite, so the decompositions throw
-// ComputationFailed first; they do the same if an iteration does not converge. Sizes are the caller's to check.
+// ComputationFailed first; they do the same if an iteration does not converge. That the sizes fit each other is the
+// caller's to check; an eigenvalue problem past limits::decomposed_side throws InvalidInput.
 #pragma once
 
 #include <functional>

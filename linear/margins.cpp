@@ -76,7 +76,8 @@ Margins margins(const DelayedSystem& L) {
   }
   std::vector<Index> culprits = stable ? std::vector<Index>() : unstable_states(T);
   std::erase_if(culprits, [&](Index state) { return state >= L.core.states(); });
-  return {std::move(loops), stable, S, T, peak_S, peak_T, std::move(polynomials), std::move(warnings), std::move(culprits)};
+  return {std::move(loops),   stable, S, T, peak_S, peak_T, std::move(polynomials), std::move(warnings),
+          std::move(culprits)};
 }
 
 }  // namespace wellposed

@@ -24,12 +24,13 @@ class AnalyzeCommand final : public LinearCommand {
 
   void act() override {
     const Model compiled = model();
-    const DelayedRealization system = realize_with_delays(compiled, realizing());
+    const DelayedRealization system = realize_with_delays(compiled, analyzing());
     warn(system.warnings);
     std::vector<std::string> keys = all_entries(only_);
     const bool ranges_only = std::erase(keys, "stable_ranges") > 0 && keys.empty();
     if (ranges_only && range_.empty()) throw InvalidInput("stable_ranges needs --range NAME=LOW:HIGH");
-    const Analysis analysis = ranges_only ? Analysis() : analyze_with_delays(system, {.only = keys, .tolerance = tolerance()});
+    const Analysis analysis =
+        ranges_only ? Analysis() : analyze_with_delays(system, {.only = keys, .tolerance = tolerance()});
     warn(analysis.warnings);
     if (system.inputs() == 0 && analysis.poles && !json_) {
       warn({{"the diagram has no input or source block, so it has eigenvalues but no poles", {}, "add inputs: [u]"}});
@@ -54,7 +55,7 @@ class AnalyzeCommand final : public LinearCommand {
     if (ends.size() != 2) throw InvalidInput(fmt::format("--range needs NAME=LOW:HIGH, not '{}'", range_));
     Warnings warnings;
     const auto ranges = stable_ranges(compiled, parameter, number_of(ends[0], "--range"), number_of(ends[1], "--range"),
-                                      realizing(), tolerance(), &warnings);
+                                      analyzing(), tolerance(), &warnings);
     warn(warnings);
     json["stable_ranges"] = Json::array();
     text += ranges.empty() ? "\nasymptotically stable for no " + parameter + " in that range\n"

@@ -93,12 +93,11 @@ class MarginsCommand final : public LinearCommand {
 
   void act() override {
     const Model compiled = model();
-    const DelayedRealization loop = open_loop(compiled, signal_, realizing());
+    const DelayedRealization loop = open_loop(compiled, signal_, analyzing());
     warn(loop.warnings);
     const Margins result = margins(loop);
     warn(result.warnings);
-    print(json_ ? json_text(margins_json(result, loop)) : margins_text(result, loop),
-          compiled.files());
+    print(json_ ? json_text(margins_json(result, loop)) : margins_text(result, loop), compiled.files());
   }
 
  private:

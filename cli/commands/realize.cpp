@@ -76,14 +76,15 @@ class RealizeCommand final : public LinearCommand {
 
  private:
   [[nodiscard]] Realization realized(const Model& compiled) const {
+    const RealizeOptions request = form_.empty() ? realizing() : analyzing();
     if (sample_time_.empty()) {
-      if (method_.empty() && prewarp_.empty()) return realize(compiled, realizing());
+      if (method_.empty() && prewarp_.empty()) return realize(compiled, request);
       throw InvalidInput("--method and --prewarp go with --discretize SAMPLE_TIME");
     }
     const std::size_t method = method_.empty() ? 0 : choice(Node::scalar(method_), methods_, "method");
     const auto prewarp = prewarp_.empty() ? std::nullopt : std::optional(number_of(prewarp_, "--prewarp"));
     return realize_discretized(compiled, number_of(sample_time_, "--discretize"), static_cast<Discretization>(method),
-                               prewarp, realizing());
+                               prewarp, request);
   }
 
   [[nodiscard]] Realization in_form(Realization system, const Diagram& diagram) const {

@@ -22,7 +22,7 @@ class ReportCommand final : public LinearCommand {
     picture_format(output_, {".html", ".htm"});
     Warnings warnings;
     const std::string page = report(
-        diagram(), {.simulation = simulation(), .input_file = input_, .loop_break = break_, .system = realizing()},
+        diagram(), {.simulation = simulation(), .input_file = input_, .loop_break = break_, .system = analyzing()},
         &warnings);
     warn(warnings);
     print(page, {input_});

@@ -22,7 +22,9 @@ class TrimCommand final : public LinearCommand {
     Json json = json_of(equilibrium);
     json["stability"] = verdict;
     if (!equilibrium.unstable_states.empty()) json["unstable_states"] = equilibrium.unstable_states;
-    print(json_ ? json_text(json) : "equilibrium\n" + point_text(equilibrium) + "stability: " + verdict + culprits_text(equilibrium.unstable_states) + "\n",
+    print(json_ ? json_text(json)
+                : "equilibrium\n" + point_text(equilibrium) + "stability: " + verdict +
+                      culprits_text(equilibrium.unstable_states) + "\n",
           compiled.files());
   }
 };

@@ -9,7 +9,9 @@ using Links = std::vector<std::vector<NodeId>>;
 Links links_of(const Equations& equations, bool reversed) {
   const Graph& graph = equations.graph;
   Links links(graph.size());
-  const auto link = [&](NodeId node, NodeId needed) { links[reversed ? needed : node].push_back(reversed ? node : needed); };
+  const auto link = [&](NodeId node, NodeId needed) {
+    links[reversed ? needed : node].push_back(reversed ? node : needed);
+  };
   const auto follows = [&](const Expr& variable, const Expr& rule) {
     if (!rule.is_number()) link(variable.id(), rule.id());
   };
@@ -88,7 +90,8 @@ void keep_only(Equations& equations, const std::vector<bool>& kept, const Vector
     return std::ranges::all_of(trigger.assignments, goes, &std::pair<Expr, Expr>::first);
   });
   const std::vector<NodeId> used = reachable(equations.graph, left);
-  std::erase_if(equations.clocks, [&](const Clock& clock) { return !std::ranges::binary_search(used, clock.due.id()); });
+  std::erase_if(equations.clocks,
+                [&](const Clock& clock) { return !std::ranges::binary_search(used, clock.due.id()); });
 }
 
 }  // namespace wellposed

@@ -26,7 +26,8 @@ Opened::Opened(const Diagram& diagram, Files& files, FlattenOptions options, con
     : flat(flatten(diagram, files, observing(std::move(options), request))), point(initial_point(flat)) {
   flat.warnings.clear();  // the model has told them
   const TrimOptions& trim = request.trim;
-  if (request.linearize != Linearize::equilibrium && !(trim.fix.empty() && trim.fix_vectors.empty() && trim.free.empty())) {
+  if (request.linearize != Linearize::equilibrium &&
+      !(trim.fix.empty() && trim.fix_vectors.empty() && trim.free.empty())) {
     throw InvalidInput("outputs are fixed and inputs freed only for an equilibrium", {}, "add --linearize equilibrium");
   }
   std::vector<bool> loop;
@@ -34,7 +35,8 @@ Opened::Opened(const Diagram& diagram, Files& files, FlattenOptions options, con
     loop_signals = signals_behind(equations, flat.signals[0]);
     loop = loop_through(equations, loop_signals);
     // What feeds the loop has a say in the point at which it is linearized.
-    keep_only(equations, request.linearize == Linearize::no ? loop : upstream_of(equations, signals_of(equations, flat.signals)));
+    keep_only(equations,
+              request.linearize == Linearize::no ? loop : upstream_of(equations, signals_of(equations, flat.signals)));
   }
   if (request.linearize == Linearize::no) {
     std::vector<PortId> unobserved;
@@ -77,7 +79,8 @@ void Opened::find_point(const TrimOptions& trim) {
   for (const auto& [name, values] : trim.fix_vectors) {
     const Exprs signals = signals_of(equations, {*port});
     if (signals.size() != values.size()) {
-      throw InvalidInput(fmt::format("'{}' has width {}, but is fixed at {} values", name, signals.size(), values.size()));
+      throw InvalidInput(
+          fmt::format("'{}' has width {}, but is fixed at {} values", name, signals.size(), values.size()));
     }
     for (std::size_t i = 0; i < values.size(); ++i) fixed.push_back({port->name, signals[i], values[i]});
     ++port;

@@ -21,12 +21,14 @@ Opened open_model(const Model& model, const RealizeOptions& options, const std::
 
 DelayedRealization with_delays(const OpenSystem& system, Warnings warnings) {
   const Realization& core = system.core;
-  return {{core, system.delays}, core.input_names, core.output_names, std::move(warnings), core.state_names, core.operating_point};
+  return {{core, system.delays}, core.input_names, core.output_names,
+          std::move(warnings),   core.state_names, core.operating_point};
 }
 
 std::vector<std::string> unstable_names(const OpenSystem& system) {
   std::vector<std::string> names;
-  for (const Index state : unstable_states({system.core, system.delays})) names.push_back(system.core.state_names[state]);
+  for (const Index state : unstable_states({system.core, system.delays}))
+    names.push_back(system.core.state_names[state]);
   return names;
 }
 
@@ -171,7 +173,8 @@ Realization realize_discretized(const Model& model, double sample_time, Discreti
   const DiscretizedDelays sampled = located(origin.where, "", [&, &core = core, &delays = delays] {
     return discretize_with_delays({core, delays}, sample_time, method, prewarp);
   });
-  Realization result{sampled.system, {}, core.input_names, core.output_names, {}, core.operating_point, {}, {}, warnings};
+  Realization result{sampled.system, {}, core.input_names, core.output_names, {}, core.operating_point, {}, {},
+                     warnings};
   Vector start = Vector::Zero(sampled.from_state.cols());
   for (Index i = 0; i < result.states(); ++i) {
     const auto& [is_input, index, age] = sampled.states[i];

@@ -155,8 +155,8 @@ class Arithmetic {
         return (x.imag() == 0) == (y.imag() == 0) && std::abs(x - y) <= 16 * DBL_EPSILON * std::abs(x);
       });
       if (twin == of_g.end()) continue;
-      Factor shared = x.imag() == 0 ? Factor{{1, -x.real()}}
-                                    : Factor{{1, -2 * x.real(), std::norm(x)}, true, {x, std::conj(x)}};
+      Factor shared =
+          x.imag() == 0 ? Factor{{1, -x.real()}} : Factor{{1, -2 * x.real(), std::norm(x)}, true, {x, std::conj(x)}};
       shared.was_below = f.was_below && g.was_below;
       deflate(g, of_g, *twin);
       deflate(f, of_f, x);
@@ -265,7 +265,8 @@ bool Factor::is_numeric() const { return are_numbers(coefficients); }
 Rational polynomial_of(Exprs coefficients) {
   while (coefficients.size() > 1 && coefficients.front().is(0)) coefficients.erase(coefficients.begin());
   Rational result{1};
-  for (; coefficients.size() > 1 && coefficients.back().is(0); coefficients.pop_back()) result.above.push_back({{1, 0}});
+  for (; coefficients.size() > 1 && coefficients.back().is(0); coefficients.pop_back())
+    result.above.push_back({{1, 0}});
   if (coefficients.size() == 1) result.gain = coefficients[0];
   if (coefficients.size() > 1) result.above.insert(result.above.begin(), {std::move(coefficients)});
   return result;

@@ -18,9 +18,16 @@ namespace {
 
 constexpr Index piece_nodes = 8;
 /// Chebyshev's points, (1 - cos(k π/7))/2, and then two between them at which the polynomials are checked.
-constexpr std::array<double, piece_nodes + 2> piece_points{
-    0, 0.04951556604879043, 0.1882550990706332, 0.3887395330218428, 0.6112604669781572, 0.8117449009293668,
-    0.9504844339512096, 1, 0.02, 0.5};
+constexpr std::array<double, piece_nodes + 2> piece_points{0,
+                                                           0.04951556604879043,
+                                                           0.1882550990706332,
+                                                           0.3887395330218428,
+                                                           0.6112604669781572,
+                                                           0.8117449009293668,
+                                                           0.9504844339512096,
+                                                           1,
+                                                           0.02,
+                                                           0.5};
 
 /// The same system, with the input of each delay as a further output.
 DelayedSystem showing_delays(const DelayedSystem& system) {
@@ -52,7 +59,8 @@ class MethodOfSteps {
     const double memory = std::ranges::max(delays_);
     double t = 0, h = longest_, unsettled = 0;
     while (t <= std::max(unsettled + memory, 1.25 * unsettled)) {
-      if (pieces_.size() == most_pieces) throw ComputationFailed("the response lasts too many times its shortest delay");
+      if (pieces_.size() == most_pieces)
+        throw ComputationFailed("the response lasts too many times its shortest delay");
       pass_breaks(t);
       const double next = breaks_.empty() ? check::infinity : breaks_.begin()->first;
       while (!try_piece(t, std::min(h, next - t))) h = longest_ * binary_unit(0.75 * std::min(h, next - t) / longest_);
@@ -91,15 +99,18 @@ class MethodOfSteps {
     if (const auto found = propagators_.find(h); found != propagators_.end()) return found->second;
     if (propagators_.size() > 200) propagators_.clear();
     const Index n = g_.states(), k = std::ssize(delays_), size = n + 1 + k * piece_nodes;
-    Matrix M = Matrix::Zero(size, size), to_derivatives = Matrix::Identity(size, size), taylor(piece_nodes, piece_nodes);
+    Matrix M = Matrix::Zero(size, size), to_derivatives = Matrix::Identity(size, size),
+           taylor(piece_nodes, piece_nodes);
     for (Index i = 0; i < piece_nodes; ++i) {
-      for (Index j = 0; j < piece_nodes; ++j) taylor(i, j) = j == 0 ? 1 : taylor(i, j - 1) * piece_points.at(i) / static_cast<double>(j);
+      for (Index j = 0; j < piece_nodes; ++j)
+        taylor(i, j) = j == 0 ? 1 : taylor(i, j - 1) * piece_points.at(i) / static_cast<double>(j);
     }
     M.topLeftCorner(n, n + 1) << h * g_.A(), h * g_.B().col(0);
     for (Index j = 0, at = n + 1; j < k; ++j, at += piece_nodes) {
       M.col(at).head(n) = h * g_.B().col(1 + j);
       M.block(at, at + 1, piece_nodes - 1, piece_nodes - 1).setIdentity();
-      to_derivatives.block(at, at, piece_nodes, piece_nodes) = solve(taylor, Matrix::Identity(piece_nodes, piece_nodes));
+      to_derivatives.block(at, at, piece_nodes, piece_nodes) =
+          solve(taylor, Matrix::Identity(piece_nodes, piece_nodes));
     }
     Matrix all(n * std::ssize(piece_points), size);
     for (Index i = 0; i < std::ssize(piece_points); ++i) {
@@ -162,7 +173,8 @@ double ResponsePiece::at(double part, Index signal) const {
   double sum = 0, weights = 0;
   for (Index i = 0; i < piece_nodes; ++i) {
     if (part == piece_points.at(i)) return values(signal, i);
-    const double weight = (i % 2 == 0 ? 1 : -1) * (i == 0 || i == piece_nodes - 1 ? 0.5 : 1) / (part - piece_points.at(i));
+    const double weight =
+        (i % 2 == 0 ? 1 : -1) * (i == 0 || i == piece_nodes - 1 ? 0.5 : 1) / (part - piece_points.at(i));
     sum += weight * values(signal, i);
     weights += weight;
   }

@@ -26,7 +26,8 @@ DelayedSystem delayed_channel(const DelayedSystem& system, Index output, Index i
     delays.push_back(system.delays[k - g.states()]);
   }
   const Indices all = first_indices(g.states());
-  const StateSpace core(g.A(), submatrix(g.B(), all, columns), submatrix(g.C(), rows, all), submatrix(g.D(), rows, columns));
+  const StateSpace core(g.A(), submatrix(g.B(), all, columns), submatrix(g.C(), rows, all),
+                        submatrix(g.D(), rows, columns));
   return {minimal_realization(core, tolerance), delays};
 }
 

@@ -51,7 +51,8 @@ class Unrolling {
 
   Index place(const PastValue& value) {
     std::vector<PastValue>& list = value.is_input ? inputs_ : states_;
-    const auto key = std::tuple(value.is_input, value.index, value.age == 0 ? 0 : std::llround(1e12 * value.age / total_));
+    const auto key =
+        std::tuple(value.is_input, value.index, value.age == 0 ? 0 : std::llround(1e12 * value.age / total_));
     const auto [found, fresh] = places_.try_emplace(key, std::ssize(list));
     if (fresh) list.push_back(value);
     return found->second;

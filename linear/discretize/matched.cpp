@@ -102,19 +102,19 @@ bool is_faithful(const Matrix& chain, const Matrix& B, double D, const RootList&
   RootList roots = poles;
   roots.insert(roots.end(), zeros.begin(), zeros.end());
   return B.allFinite() && std::ranges::all_of(roots, [&](Complex at) {
-    if (at.imag() < 0 || at == 0.0) return true;
-    const Complex delta = exp_minus_one(Complex(0.01, 1) * std::min(std::abs(at) * T, 1.0));
-    Complex expected = gain;
-    for (std::size_t k = 0; k < poles.size(); ++k) {
-      if (k < zeros.size()) expected *= matched_slope(zeros[k], T) * delta - zeros[k];
-      if (k > zeros.size()) expected *= 1.0 + delta / 2.0;
-      expected /= matched_slope(poles[k], T) * delta - poles[k];
-    }
-    ComplexMatrix shifted = -chain.cast<Complex>();
-    shifted.diagonal().array() += delta;
-    const Complex found = complex_solve(shifted, B.cast<Complex>())(0, 0) + D;
-    return std::abs(found - expected) <= 1e-11 * std::abs(expected);
-  });
+           if (at.imag() < 0 || at == 0.0) return true;
+           const Complex delta = exp_minus_one(Complex(0.01, 1) * std::min(std::abs(at) * T, 1.0));
+           Complex expected = gain;
+           for (std::size_t k = 0; k < poles.size(); ++k) {
+             if (k < zeros.size()) expected *= matched_slope(zeros[k], T) * delta - zeros[k];
+             if (k > zeros.size()) expected *= 1.0 + delta / 2.0;
+             expected /= matched_slope(poles[k], T) * delta - poles[k];
+           }
+           ComplexMatrix shifted = -chain.cast<Complex>();
+           shifted.diagonal().array() += delta;
+           const Complex found = complex_solve(shifted, B.cast<Complex>())(0, 0) + D;
+           return std::abs(found - expected) <= 1e-11 * std::abs(expected);
+         });
 }
 
 /// The least X with M X = B, as nearly as can be.

@@ -95,7 +95,7 @@ FrequencySample FrequencyEvaluator::evaluate(Complex s, bool value_only) {
   solver_.solve(X);
   FrequencySample g{s, times_real(X, Ct_).transpose() + core.D().cast<Complex>()};
   if (!value_only) {
-    ComplexMatrix errors = solver_.rounding_errors(X);
+    ComplexMatrix errors = solver_.rounding_errors(X, Bt_);
     solver_.solve(errors, false);
     const Matrix sizes = check::eps * rough_sizes(X) + rough_sizes(errors);
     g.noise = 16 * (product(sizes, abs_Ct_).transpose() + check::eps * core.D().cwiseAbs());
@@ -182,14 +182,14 @@ FrequencySample FrequencyEvaluator::sharp_sample(Complex s) {
   const auto is_sharp = (rough.noise.array() <= 1e-10 * rough_sizes(rough.value).array() + 1e-280);
   if (is_sharp.all() || !is_finite_everywhere(rough.value)) return rough;
   const auto n = static_cast<double>(core.states());
-  sharp_budget_ -= n * n * (3 * n + 1000 * static_cast<double>(core.inputs()));
+  sharp_budget_ -= n * n * (6 * n + 1000 * static_cast<double>(core.inputs()));
   if (sharp_budget_ < 0) return rough;
   const Bounded exact = exact_value(core, shift(s));
   FrequencySample sharp{s, exact.value, ComplexMatrix::Zero(core.outputs(), core.inputs()), exact.error};
   if (!system_.delays.empty()) sharp = close_delays(std::move(sharp));
   for (Index k = 0; k < rough.value.size(); ++k) {
     // At a pole of the core the rough sample is the limit, which this method lacks.
-    if (!(std::abs(sharp.value(k) - rough.value(k)) <= 1e3 * rough.noise(k) && sharp.noise(k) <= 10 * rough.noise(k))) continue;
+    if (!(sharp.noise(k) <= std::max(10 * rough.noise(k), 1e-9 * std::abs(sharp.value(k))))) continue;
     rough.value(k) = sharp.value(k);
     rough.noise(k) = sharp.noise(k);
   }

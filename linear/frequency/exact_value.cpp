@@ -1,10 +1,12 @@
-// Elimination on the matrices as they stand, which no rotation has mixed, refined with residuals in twice the precision.
+// Elimination on the matrices as they stand, which no rotation has mixed, refined with residuals in twice the
+// precision.
 #include "exact_value.hpp"
 
 #include <vector>
 
 #include "../lapack.hpp"
 #include "../support/check.hpp"
+#include "../support/entries.hpp"
 #include "../support/twofold.hpp"
 
 namespace wellposed {
@@ -34,6 +36,15 @@ ComplexVector rounded_column(const TwofoldVector& x) {
   return column;
 }
 
+/// X with M X = B, for an X of about these sizes. Scaled by them, the pivots serve small entries as well as large ones.
+ComplexMatrix solve_at_scale(const ComplexMatrix& M, const ComplexMatrix& B, const ComplexMatrix& like) {
+  const Vector sizes = magnitudes(like).rowwise().maxCoeff();
+  const Vector terms = product(magnitudes(M), sizes);
+  const ComplexVector rows =
+      terms.unaryExpr([](double size) { return Complex(1 / binary_unit(std::isnormal(size) ? size : 0)); });
+  return complex_solve(rows.asDiagonal() * M, rows.asDiagonal() * B);
+}
+
 }  // namespace
 
 Bounded exact_value(const StateSpace& system, Complex shift) {
@@ -45,24 +56,25 @@ Bounded exact_value(const StateSpace& system, Complex shift) {
   const TwofoldComplex minus_point = TwofoldComplex(-shift) + Complex(-origin);
 
   std::vector<TwofoldVector> x(m, TwofoldVector(n));
-  ComplexMatrix residual = system.B().cast<Complex>(), X(n, m), value(system.outputs(), m);
+  ComplexMatrix residual = system.B().cast<Complex>(), X = complex_solve(M, residual), value(system.outputs(), m);
   for (int step = 0; step < solves; ++step) {
-    const ComplexMatrix correction = complex_solve(M, residual);
+    const ComplexMatrix correction = solve_at_scale(M, residual, X);
     for (Index j = 0; j < m; ++j) {
       TwofoldVector sum = twofold_column(system.B(), j);
       for (Index i = 0; i < n; ++i) {
         x[j][i] = x[j][i] + correction(i, j);
         sum[i] = sum[i] + minus_point * x[j][i];
       }
+      X.col(j) = rounded_column(x[j]);
       residual.col(j) = rounded_column(plus_product(std::move(sum), system.A(), x[j]));
     }
   }
   for (Index j = 0; j < m; ++j) {
-    X.col(j) = rounded_column(x[j]);
     value.col(j) = rounded_column(plus_product(twofold_column(system.D(), j), system.C(), x[j]));
   }
   const Matrix right = magnitudes(X);
-  const Matrix left = magnitudes(complex_solve(M.transpose(), system.C().transpose().cast<Complex>())).transpose();
+  const ComplexMatrix Mt = M.transpose(), Ct = system.C().transpose().cast<Complex>();
+  const Matrix left = magnitudes(solve_at_scale(Mt, Ct, solve_at_scale(Mt, Ct, complex_solve(Mt, Ct)))).transpose();
   const Matrix rounding = check::eps * (product(system.A().cwiseAbs(), right) + system.B().cwiseAbs());
   return {value, product(left, rounding + magnitudes(residual)) +
                      check::eps * (product(system.C().cwiseAbs(), right) + system.D().cwiseAbs())};

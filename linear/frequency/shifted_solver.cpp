@@ -149,21 +149,26 @@ void ShiftedSolver::solve(ComplexMatrix& X, bool refine) const {
   }
 }
 
-ComplexMatrix ShiftedSolver::rounding_errors(const ComplexMatrix& X) const {
-  ComplexMatrix errors(X.rows(), X.cols());
+ComplexMatrix ShiftedSolver::rounding_errors(const ComplexMatrix& X, const ComplexMatrix& given) const {
+  ComplexMatrix errors = given - X * s_;
   for (const Group& group : groups_) {
     for (Index i = 0; i < group.size; ++i) {
       for (Index r = 0; r < X.rows(); ++r) {
         double terms = origin_ * quick_size(X(r, group.start + i));
-        for (Index j = 0; j < group.size; ++j) terms += std::abs(group.At(j, i)) * quick_size(X(r, group.start + j));
-        errors(r, group.start + i) = terms * scatter_[group.start + i];
+        Complex sum = 0;
+        for (Index j = 0; j < group.size; ++j) {
+          terms += std::abs(group.At(j, i)) * quick_size(X(r, group.start + j));
+          sum += group.At(j, i) * X(r, group.start + j);
+        }
+        errors(r, group.start + i) += sum + terms * scatter_[group.start + i];
       }
     }
   }
   for (const Group& group : groups_) {
     for (const Link& link : group.links) {
       for (Index r = 0; r < X.rows(); ++r)
-        errors(r, link.to) += std::abs(link.gain) * quick_size(X(r, link.from)) * scatter_[link.to];
+        errors(r, link.to) +=
+            link.gain * X(r, link.from) + std::abs(link.gain) * quick_size(X(r, link.from)) * scatter_[link.to];
     }
   }
   return errors;

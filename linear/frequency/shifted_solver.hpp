@@ -23,8 +23,9 @@ class ShiftedSolver {
   void factor(Complex s);
   /// Replaces each row x' by ((s I - A)⁻¹ x)'; not finite where s is an eigenvalue.
   void solve(ComplexMatrix& X, bool refine = true) const;
-  /// Of the size that rounding the entries of A would add to each equation, with phases that do not cancel.
-  [[nodiscard]] ComplexMatrix rounding_errors(const ComplexMatrix& X) const;
+  /// For the solution X of `given`: each equation's residual, and as much as rounding the entries of A would add to it,
+  /// with phases that do not cancel.
+  [[nodiscard]] ComplexMatrix rounding_errors(const ComplexMatrix& X, const ComplexMatrix& given) const;
 
   /// The eigenvalues of A - origin I.
   [[nodiscard]] const std::vector<Complex>& values() const { return values_; }

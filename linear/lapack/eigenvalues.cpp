@@ -2,6 +2,7 @@
 #include <cmath>
 #include <utility>
 
+#include "../../core/limits.hpp"
 #include "../lapack.hpp"
 #include "calls.hpp"
 
@@ -27,6 +28,10 @@ ComplexMatrix unpack_vectors(const Matrix& packed, const Vector& im) {
   return vectors;
 }
 
+void refuse_size(Index n) {
+  limits::require_size(n, limits::decomposed_side, "the number of states that drive each other");
+}
+
 }  // namespace
 
 Balanced balance(Matrix A) {
@@ -39,6 +44,7 @@ Balanced balance(Matrix A) {
 }
 
 Hessenberg hessenberg(Matrix A) {
+  refuse_size(A.rows());
   refuse_overflow(A);
   const Index n = A.rows();
   if (n == 0) return {};
@@ -51,6 +57,7 @@ Hessenberg hessenberg(Matrix A) {
 }
 
 Schur schur(Matrix A) {
+  refuse_size(A.rows());
   refuse_overflow(A);
   const Index n = A.rows();
   if (n == 0) return {};
@@ -86,6 +93,7 @@ bool move_block(Matrix& T, Matrix& U, Index from, Index to) {
 }
 
 ComplexSchur complex_schur(ComplexMatrix A) {
+  refuse_size(A.rows());
   refuse_overflow(A);
   const Index n = A.rows();
   if (n == 0) return {};
@@ -185,6 +193,7 @@ std::optional<ComplexMatrix> complex_triangular_sylvester(const ComplexMatrix& A
 }
 
 ComplexVector eigenvalues(Matrix A) {
+  refuse_size(A.rows());
   refuse_overflow(A);
   const Index n = A.rows();
   if (n == 0) return {};
@@ -195,6 +204,7 @@ ComplexVector eigenvalues(Matrix A) {
 }
 
 Eigensystem eigensystem(Matrix A) {
+  refuse_size(A.rows());
   refuse_overflow(A);
   const Index n = A.rows();
   if (n == 0) return {};

@@ -8,6 +8,7 @@
 #include <limits>
 #include <utility>
 
+#include "../../core/limits.hpp"
 #include "../lapack.hpp"
 
 namespace wellposed {
@@ -102,6 +103,7 @@ Complex exp_minus_one(Complex z) {
 }
 
 Matrix expm_unchecked(const Matrix& A) {
+  limits::require_size(A.rows(), limits::decomposed_side, "the side of a matrix exponential");
   const Index n = A.rows();
   const double norm = largest_column_sum(A);
   if (!std::isfinite(norm)) return Matrix::Constant(n, n, std::numeric_limits<double>::quiet_NaN());

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <limits>
 
+#include "../../core/limits.hpp"
 #include "../lapack.hpp"
 #include "../support/pattern.hpp"
 #include "uncertain.hpp"
@@ -158,6 +159,8 @@ class Clustering {
     Indices order;
     std::vector<Cluster> clusters;
     for (const Indices& members : members_) {
+      limits::require_size(std::ssize(members), limits::multiplicity, "the multiplicity of an eigenvalue",
+                           "analyze a shorter chain of equal parts");
       clusters.push_back({.first = static_cast<Index>(order.size()),
                           .size = static_cast<Index>(members.size()),
                           .real = label_[schur_.conjugate[members[0]]] == label_[members[0]]});

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "../../core/limits.hpp"
 #include "../lapack.hpp"
 #include "../support/check.hpp"
 #include "../support/number_text.hpp"
@@ -207,6 +208,8 @@ SystemError assumed_error(const StateSpace& system, Tolerance tolerance) {
 }
 
 ModalSystem decompose(const StateSpace& system, Tolerance tolerance, Warnings* warnings) {
+  limits::require_size(system.states(), limits::modal_states, "the number of states to analyze",
+                       "analyze a smaller model; run and bode take this one");
   return decompose(system, assumed_error(system, tolerance), tolerance, warnings);
 }
 

@@ -23,7 +23,8 @@ StateSpace side_by_side(const std::vector<std::vector<StateSpace>>& g) {
       const StateSpace& entry = g[i][j];
       sample_time = common_sample_time(sample_time, n == 0, entry.sample_time(), entry.states() == 0);
       Index twin = 0;
-      while (g[twin][j].states() != entry.states() || g[twin][j].A() != entry.A() || g[twin][j].B() != entry.B()) ++twin;
+      while (g[twin][j].states() != entry.states() || g[twin][j].A() != entry.A() || g[twin][j].B() != entry.B())
+        ++twin;
       first.push_back(twin < i ? first[j * p + twin] : n);
       if (twin == i) n += entry.states();
     }

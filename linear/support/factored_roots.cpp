@@ -78,7 +78,8 @@ Roots made_conjugate(Roots loose) {
 /// All but the first `fixed` move.
 Roots weierstrass(const std::vector<Product>& terms, long double lead, Roots roots, std::size_t fixed) {
   double work = 0;
-  for (const Product& term : terms) work += static_cast<double>((term.factor.size() + term.roots.size()) * roots.size());
+  for (const Product& term : terms)
+    work += static_cast<double>((term.factor.size() + term.roots.size()) * roots.size());
   constexpr double most_work = 4e7;  // a few seconds
   // The iteration keeps real roots real and equal ones equal, so they start a little askew.
   for (std::size_t i = fixed; i < roots.size(); ++i) {

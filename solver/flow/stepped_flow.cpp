@@ -234,14 +234,22 @@ class SteppedFlow final : public Flow {
     const double mean = (t - std::exchange(control_.progress_mark, t)) / progress_steps;
     const double steps_left = (settings_.stop - t) / mean;
     const double usual = (t - settings_.start) / static_cast<double>(workspace_.statistics.steps);
-    const double most = mean < 1e-2 * usual ? 1e8 : limits::instants;
+    const bool outrun = control_.lookahead.has_given_up();  // by a function of time
+    const double most = outrun || mean < 1e-2 * usual ? 1e8 : limits::instants;
     if (is_fixed_step_ || steps_left < most) return;
     move_to(end);
     const Equations& equations = workspace_.equations;
     const Origin* origin = &equations.origins[pulses_.culprit()];
+    if (outrun) {
+      workspace_.fail(*origin,
+                      fmt::format("it changes so quickly that the run would pass the limit of {:g} more steps,", most),
+                      "make it slower, or the run shorter");
+    }
     if (!equations.delays.empty()) origin = &equations.origin_of(equations.delays[0].value);
     if (!equations.continuous.empty()) origin = &equations.origin_of(equations.continuous[0].variable);
-    workspace_.fail(*origin, fmt::format("the step has collapsed to {:.3g}, so the run would pass the limit of {:g} more steps,", mean, most),
+    workspace_.fail(*origin,
+                    fmt::format("the step has collapsed to {:.3g}, so the run would pass the limit of {:g} more steps,",
+                                mean, most),
                     settings_.solver == Solver::automatic || control_.solver == Solver::stiff
                         ? "is a derivative discontinuous here?"
                         : "try the solver stiff");

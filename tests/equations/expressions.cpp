@@ -83,6 +83,6 @@ TEST_CASE("what could mean two things is refused") {
 
 TEST_CASE("a transfer function keeps its common factors") {
   const Rational r = rationals(bound("(s + 1)/((s + 1)*(s + a))"))[0][0];
-  CHECK(r.num == Exprs{1, 1});
-  CHECK(r.den == Exprs{1, 3, 2});
+  CHECK(multiplied_out(r.above, r.gain) == Exprs{1, 1});
+  CHECK(multiplied_out(r.below) == Exprs{1, 3, 2});
 }
