@@ -1,5 +1,4 @@
 // Reads the arguments, runs one command, and turns what it throws into an exit status.
-#include <cblas.h>
 #include <fmt/core.h>
 
 #include <CLI/CLI.hpp>
@@ -8,6 +7,7 @@
 #include "../core/names.hpp"
 #include "../core/version.hpp"
 #include "../files/output_file.hpp"
+#include "blas/blas.hpp"
 #include "command.hpp"
 
 namespace wellposed::cli {
@@ -93,8 +93,7 @@ int complain(const std::string& message, int status) {
 int main(int argc, char** argv) {
   using namespace wellposed;
   std::signal(SIGPIPE, SIG_IGN);
-  // The products here are too small to gain from threads, and a sweep has its own.
-  openblas_set_num_threads(1);
+  cli::settle_blas();
   try {
     cli::dispatch({argv + 1, argv + argc});
     return 0;
@@ -109,7 +108,13 @@ int main(int argc, char** argv) {
   } catch (const Error& error) {
     return cli::complain(error.what(), 4);
   } catch (const std::bad_alloc&) {
-    return cli::complain("error: there is not enough memory for this", 4);
+    const std::optional<std::size_t> limit = cli::memory_limit();
+    const std::string hint =
+        !limit ? ""
+               : fmt::format(
+                     "\n  ulimit allows {} MB; raise it, since the program takes about 250 MB with its linear algebra",
+                     *limit >> 20U);
+    return cli::complain("error: there is not enough memory for this" + hint, 4);
   } catch (const std::exception& error) {
     return cli::complain(std::string("error: a fault in wellposed itself, please report it: ") + error.what(), 4);
   }

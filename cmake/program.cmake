@@ -8,7 +8,8 @@ add_library(wellposed_commands OBJECT ${command_sources})
 target_link_libraries(wellposed_commands PUBLIC wellposed_dependencies nlohmann_json::nlohmann_json)
 
 # The program holds the library's objects itself, so that it starts sooner.
-add_executable(wellposed_cli cli/main.cpp)
+add_executable(wellposed_cli cli/main.cpp cli/blas/blas.cpp)
+set_source_files_properties(cli/blas/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_target_properties(wellposed_cli PROPERTIES OUTPUT_NAME wellposed)
 target_link_libraries(wellposed_cli PRIVATE wellposed_commands ${WELLPOSED_OBJECTS} CLI11::CLI11)
 install(TARGETS wellposed_cli)
