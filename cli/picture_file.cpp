@@ -15,17 +15,16 @@ std::string_view picture_format(const std::string& path, const std::vector<std::
       extension == ".png" || extension == ".pdf" ? "rsvg-convert or Inkscape turns SVG into PNG or PDF" : "");
 }
 
-void PlotFile::prepare(const std::string& output, std::vector<std::filesystem::path> inputs) const {
-  if (!wanted()) return;
-  picture_format(path_, {".svg"});
-  const auto place = [](const std::string& path) {
-    std::error_code ignored;
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(path.empty() ? "-" : path), ignored);
-  };
-  if (place(path_) == place(output))
-    throw InvalidInput("the plot and the table would go to the same place", {}, "give -o and --plot different files");
-  inputs.emplace_back(output);
-  OutputFile(path_, inputs).close();
+void PlotFile::prepare(std::vector<std::filesystem::path> outputs,
+                       const std::vector<std::filesystem::path>& inputs) const {
+  if (wanted()) {
+    picture_format(path_, {".svg"});
+    if (names_standard_output(path_) && names_standard_output(outputs[0]))
+      throw InvalidInput("the plot and the table would go to the same place", {}, "give -o and --plot different files");
+    outputs.emplace_back(path_);
+  }
+  refuse_sharing(outputs);
+  for (const std::filesystem::path& output : outputs) OutputFile(output, inputs).close();
 }
 
 }  // namespace wellposed::cli

@@ -16,8 +16,9 @@ class PlotFile {
   [[nodiscard]] Option option(std::string help) { return {"--plot", std::move(help), &path_, "FILE.svg"}; }
   [[nodiscard]] bool wanted() const { return !path_.empty(); }
 
-  /// Before the work: throws if the file cannot be written, or is `output` or one of `inputs`.
-  void prepare(const std::string& output, std::vector<std::filesystem::path> inputs) const;
+  /// Before the work: throws if the plot or one of the other `outputs` cannot be written, or is one of `inputs`, or if
+  /// two of them are one file.
+  void prepare(std::vector<std::filesystem::path> outputs, const std::vector<std::filesystem::path>& inputs) const;
   void write(std::string_view svg) const { write_file(path_, svg); }
 
  private:

@@ -7,6 +7,9 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <charconv>
+#include <csignal>
+#include <optional>
 #include <system_error>
 #include <utility>
 
@@ -27,15 +30,86 @@ bool is_standard_output(const std::filesystem::path& path) { return path.empty()
   throw FileError(message);
 }
 
+// Where a path leads, after all its symbolic links.
+struct Destination {
+  std::filesystem::path file;  // which need not exist
+  int stream = -1;             // the open descriptor that it names, as /dev/stdout does
+
+  explicit Destination(const std::filesystem::path& path) {
+    if (is_standard_output(path)) {
+      stream = STDOUT_FILENO;
+      return;
+    }
+    constexpr int most_links = 40;
+    std::error_code error;
+    file = std::filesystem::absolute(path, error);
+    for (int links = 0; links < most_links; ++links) {
+      const std::filesystem::path folder = std::filesystem::weakly_canonical(file.parent_path(), error);
+      if (error) return;
+      const std::string name = file.filename();
+      file = folder / name;
+      for (const char* descriptors : {"/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"}) {
+        if (folder.filename() != "fd" || !std::filesystem::equivalent(folder, descriptors, error)) continue;
+        std::from_chars(name.data(), name.data() + name.size(), stream);
+        return;
+      }
+      const std::filesystem::path target = std::filesystem::read_symlink(file, error);
+      if (error) return;
+      file = folder / target;
+    }
+  }
+};
+
+// Nothing if it does not exist yet.
+std::optional<struct stat> status_of_output(const std::filesystem::path& path) {
+  struct stat status {};
+  const int result = is_standard_output(path) ? fstat(STDOUT_FILENO, &status) : stat(path.c_str(), &status);
+  return result == 0 ? std::optional(status) : std::nullopt;
+}
+
+bool are_one_output(const std::filesystem::path& a, const std::filesystem::path& b) {
+  const Destination first(a);
+  const Destination second(b);
+  const std::optional<struct stat> one = status_of_output(a);
+  const std::optional<struct stat> other = status_of_output(b);
+  if (!one || !other) return first.stream < 0 && first.file == second.file;
+  if (one->st_dev != other->st_dev || one->st_ino != other->st_ino || S_ISCHR(one->st_mode)) return false;
+  return S_ISREG(one->st_mode) || first.stream < 0 || second.stream < 0;
+}
+
 // 0 if the file can be written or made, else the reason as an errno.
 int obstacle_to_writing(const std::filesystem::path& path) {
+  const Destination destination(path);
+  if (destination.stream >= 0) {
+    const int flags = fcntl(destination.stream, F_GETFL);
+    return flags < 0 || (flags & O_ACCMODE) == O_RDONLY ? EBADF : 0;
+  }
   std::error_code ignored;
   if (std::filesystem::is_directory(path, ignored)) return EISDIR;
   if (access(path.c_str(), W_OK) == 0) return 0;
   if (errno != ENOENT) return errno;
-  const std::filesystem::path folder = path.has_parent_path() ? path.parent_path() : ".";
-  return access(folder.c_str(), W_OK | X_OK) == 0 ? 0 : errno;
+  return access(destination.file.parent_path().c_str(), W_OK | X_OK) == 0 ? 0 : errno;
 }
+
+// While it lives, the signals that would end the program wait. The kernel would cut a write short for them.
+class Uninterrupted {
+ public:
+  // Never where a write may block, as one to a pipe does.
+  explicit Uninterrupted(bool wanted) {
+    sigset_t held;
+    sigemptyset(&held);
+    for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGALRM, SIGXCPU, SIGXFSZ}) {
+      if (wanted) sigaddset(&held, number);
+    }
+    pthread_sigmask(SIG_BLOCK, &held, &earlier_);
+  }
+  Uninterrupted(const Uninterrupted&) = delete;
+  Uninterrupted& operator=(const Uninterrupted&) = delete;
+  ~Uninterrupted() { pthread_sigmask(SIG_SETMASK, &earlier_, nullptr); }
+
+ private:
+  sigset_t earlier_{};
+};
 
 // 0, or an errno.
 int write_fully(int descriptor, std::string_view bytes) {
@@ -52,11 +126,13 @@ int write_fully(int descriptor, std::string_view bytes) {
   return 0;
 }
 
-// Writes a draft beside `path` and renames it. False if the folder takes no new file.
+// Writes a draft beside the file and renames it. False if that cannot replace it, or the folder takes no new file.
 bool replace_by_draft(const std::filesystem::path& path, std::string_view content) {
-  std::error_code error;
-  const std::filesystem::path target = std::filesystem::weakly_canonical(path, error);
-  if (error) return false;
+  const Destination destination(path);
+  const std::filesystem::path& target = destination.file;
+  const std::optional<struct stat> earlier = status_of_output(path);
+  if (destination.stream >= 0 || (earlier && !S_ISREG(earlier->st_mode))) return false;
+  const Uninterrupted whole(true);
   std::filesystem::path draft;
   int descriptor = -1;
   for (int attempt = 0; descriptor < 0; ++attempt) {
@@ -65,7 +141,7 @@ bool replace_by_draft(const std::filesystem::path& path, std::string_view conten
     if (descriptor < 0 && (errno == EACCES || errno == EPERM)) return false;
     if (descriptor < 0 && errno != EEXIST) refuse_unwritable(path, errno);
   }
-  if (struct stat earlier{}; stat(target.c_str(), &earlier) == 0) fchmod(descriptor, earlier.st_mode);
+  if (earlier) fchmod(descriptor, earlier->st_mode);
   int cause = write_fully(descriptor, content);
   if (::close(descriptor) != 0 && cause == 0) cause = errno;
   if (cause == 0 && rename(draft.c_str(), target.c_str()) == 0) return true;
@@ -89,6 +165,22 @@ void refuse_overwriting(const std::filesystem::path& path, const std::vector<std
   }
 }
 
+void refuse_sharing(const std::vector<std::filesystem::path>& outputs) {
+  const auto shown = [](const std::filesystem::path& path) {
+    return is_standard_output(path) ? "standard output" : "'" + path.string() + "'";
+  };
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    for (std::size_t k = 0; k < i; ++k) {
+      if (!are_one_output(outputs[k], outputs[i])) continue;
+      throw InvalidInput(
+          fmt::format("two results would go to the same file, as {} and as {}", shown(outputs[k]), shown(outputs[i])),
+          {}, "give each a file of its own");
+    }
+  }
+}
+
+bool names_standard_output(const std::filesystem::path& path) { return Destination(path).stream == STDOUT_FILENO; }
+
 OutputFile::OutputFile(std::filesystem::path path, const std::vector<std::filesystem::path>& inputs)
     : path_(std::move(path)) {
   if (is_standard_output(path_)) return;
@@ -98,43 +190,46 @@ OutputFile::OutputFile(std::filesystem::path path, const std::vector<std::filesy
 
 OutputFile::~OutputFile() {
   if (descriptor_ < 0) return;
-  write_fully(descriptor_, buffer_);
+  flush({});
   ::close(descriptor_);
 }
 
 void OutputFile::write(std::string_view text) {
+  constexpr double longest_wait = 0.1;  // in seconds, so that an interruption loses little of a slow run
+  int cause = 0;
   if (descriptor_ < 0) {
-    descriptor_ = is_standard_output(path_) ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
-                                            : open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    if (descriptor_ < 0) refuse_unwritable(path_, errno);
-  }
-  if (buffer_.size() + text.size() < output_buffer_bytes) {
+    const std::optional<struct stat> earlier = status_of_output(path_);
+    is_file_ = !earlier || S_ISREG(earlier->st_mode);
+    const int stream = Destination(path_).stream;
+    const Uninterrupted never_empty(is_file_);
+    descriptor_ = stream >= 0 ? fcntl(stream, F_DUPFD_CLOEXEC, 0)
+                              : open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    cause = descriptor_ < 0 ? errno : flush(text);
+  } else if (buffer_.size() + text.size() < output_buffer_bytes && since_flush_.seconds() < longest_wait) {
     buffer_ += text;
   } else {
-    flush(text);
+    cause = flush(text);
   }
+  if (cause != 0) refuse_unwritable(path_, cause);
 }
 
-void OutputFile::flush(std::string_view more) {
-  int cause = write_fully(descriptor_, buffer_);
+int OutputFile::flush(std::string_view more) {
+  const Uninterrupted whole(is_file_);
+  const int cause = write_fully(descriptor_, buffer_);
   buffer_.clear();
-  if (cause == 0) cause = write_fully(descriptor_, more);
-  if (cause != 0) refuse_unwritable(path_, cause);
+  since_flush_ = {};
+  return cause != 0 ? cause : write_fully(descriptor_, more);
 }
 
 void OutputFile::close() {
   if (descriptor_ < 0) return;
-  flush({});
+  if (const int cause = flush({}); cause != 0) refuse_unwritable(path_, cause);
   if (::close(std::exchange(descriptor_, -1)) != 0) refuse_unwritable(path_, errno);
 }
 
 void write_file(const std::filesystem::path& path, std::string_view content) {
   OutputFile in_place(path);
-  std::error_code ignored;
-  const auto status = std::filesystem::status(path, ignored);
-  const bool is_stream = is_standard_output(path) || path == "/dev/stdout" || path == "/dev/stderr" ||
-                         path.parent_path() == "/dev/fd" || std::filesystem::is_other(status);
-  if (!is_stream && replace_by_draft(path, content)) return;
+  if (replace_by_draft(path, content)) return;
   in_place.write(content);
   in_place.close();
 }

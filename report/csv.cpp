@@ -1,5 +1,8 @@
 #include "csv.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "../core/numbers.hpp"
 #include "../files/output_file.hpp"
 
@@ -12,10 +15,9 @@ RowSink csv_sink(const Model& model, std::function<void(std::string_view)> write
   return [header, write = std::move(write), width = model.output_names().size(),
           text = std::string()](const Rows& rows) mutable {
     constexpr std::size_t longest_cell = 33;
-    if (!header.empty()) write(header);
+    text.resize(std::max(text.size(), header.size() + rows.times.size() * (width + 1) * longest_cell));
+    char* end = std::ranges::copy(header, text.data()).out;
     header.clear();
-    text.resize(std::max(text.size(), rows.times.size() * (width + 1) * longest_cell));
-    char* end = text.data();
     const double* value = rows.values.data();
     for (const double t : rows.times) {
       end = write_number(end, t);
@@ -36,9 +38,7 @@ SweepSink csv_sink(const Sweep& runs, std::function<void(std::string_view)> writ
   }
   header += ",status\n";
   return [header, write = std::move(write)](const SweepRow& row) mutable {
-    if (!header.empty()) write(header);
-    header.clear();
-    std::string line = std::to_string(row.run);
+    std::string line = std::exchange(header, {}) + std::to_string(row.run);
     std::array<char, 32> cell{};
     for (const auto* values : {&row.parameters, &row.metrics}) {
       for (const double value : *values) {

@@ -69,7 +69,7 @@ class BodeCommand final : public LinearCommand {
 
   void act() override {
     const Model compiled = model();
-    plot_.prepare(output_, compiled.files());
+    plot_.prepare({output_}, compiled.files());
     const RealizeOptions asked = realizing();
     if (!signal_.empty() && !(asked.from.empty() && asked.to.empty())) {
       throw InvalidInput("give --break, or --from and --to, not both");

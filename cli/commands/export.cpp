@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "../../files/output_file.hpp"
 #include "../command.hpp"
 
 namespace wellposed::cli {
@@ -26,8 +27,10 @@ class ExportCommand final : public Command {
     const Model compiled = model();
     const ExportedC code = export_c(compiled, wanted);
     warn(code.warnings);
-    save(code, folder_);
     const std::string stem = std::filesystem::path(folder_) / code.name;
+    refuse_sharing({output_, stem + ".h", stem + ".c"});
+    refuse_overwriting(output_, compiled.files());
+    save(code, folder_);
     print(fmt::format("{0}.h\n{0}.c\n{1}_step moves on by {2}\n", stem, code.name, code.step), compiled.files());
   }
 

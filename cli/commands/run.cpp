@@ -36,13 +36,11 @@ class RunCommand final : public Command {
     const double compile_seconds = watch.seconds() - load_seconds;
     warn(warnings);
 
-    std::vector<std::filesystem::path> taken = compiled.files();
-    OutputFile out(output_, taken);
-    taken.emplace_back(output_);
+    OutputFile out(output_, compiled.files());
     std::optional<OutputFile> stats;
-    if (!stats_.empty()) stats.emplace(stats_, taken);
-    taken.emplace_back(stats_);
-    plot_.prepare(output_, taken);
+    std::vector<std::filesystem::path> outputs = {output_};
+    if (!stats_.empty()) stats.emplace(outputs.emplace_back(stats_), compiled.files());
+    plot_.prepare(outputs, compiled.files());
     const Statistics run = run_and_show(compiled, run_options, out);
     out.close();
     warn(run.warnings);

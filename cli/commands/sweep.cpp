@@ -130,7 +130,7 @@ class SweepCommand final : public Command {
     std::vector<std::filesystem::path> taken = runs.files();
     taken.emplace_back(file_);
     OutputFile out(output_, taken);
-    plot_.prepare(output_, taken);
+    plot_.prepare({output_}, taken);
     SweepPlot picture(runs);
     ProgressBar bar;
     SweepTally tally;

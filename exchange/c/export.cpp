@@ -356,6 +356,7 @@ ExportedC export_c(const Model& model, const ExportOptions& options) {
 void save(const ExportedC& code, const std::filesystem::path& folder) {
   const std::filesystem::path header = folder / (code.name + ".h");
   const std::filesystem::path source = folder / (code.name + ".c");
+  refuse_sharing({header, source});
   for (const std::filesystem::path& path : {header, source}) {
     std::string first_line;
     if (std::ifstream file(path); std::getline(file, first_line) && !first_line.starts_with(export_mark)) {

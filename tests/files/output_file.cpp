@@ -5,7 +5,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <array>
 #include <csignal>
+#include <random>
 
 #include "../catch.hpp"
 #include "scratch.hpp"
@@ -45,8 +47,7 @@ TEST_CASE("a path that cannot be written is found at once") {
 
 TEST_CASE("a full disk is an error") {
   OutputFile full("/dev/full");
-  full.write("row\n");
-  CHECK_THROWS_WITH(full.close(), Says("No space"));
+  CHECK_THROWS_WITH(full.write("row\n"), Says("No space"));
 }
 
 TEST_CASE("a closed pipe has its own error") {
@@ -57,7 +58,7 @@ TEST_CASE("a closed pipe has its own error") {
   pipe.write("row\n");
   close(reader);
   const auto handler = std::signal(SIGPIPE, SIG_IGN);
-  CHECK_THROWS_AS(pipe.close(), PipeClosed);
+  CHECK_THROWS_AS((pipe.write("row\n"), pipe.close()), PipeClosed);
   std::signal(SIGPIPE, handler);
 }
 
@@ -84,6 +85,37 @@ TEST_CASE("a whole file is replaced only on success") {
   std::filesystem::create_symlink(path, scratch / "link");
   write_file(scratch / "link", "later");
   CHECK(scratch.read("out.json") == "later");
+}
+
+TEST_CASE("a link is written through, even where it leads to no file yet") {
+  const Scratch scratch;
+  std::filesystem::create_directory(scratch / "runs");
+  std::filesystem::create_symlink("../result", scratch / "runs/inner");
+  std::filesystem::create_symlink("runs/inner", scratch / "outer");
+  std::filesystem::create_symlink("missing/result", scratch / "astray");
+  write_file(scratch / "outer", "text");
+  CHECK(scratch.read("result") == "text");
+  CHECK((std::filesystem::is_symlink(scratch / "outer") && std::filesystem::is_symlink(scratch / "runs/inner")));
+  CHECK_THROWS_WITH(OutputFile(scratch / "astray"), Says("folder does not exist"));
+}
+
+TEST_CASE("two outputs are one file by any spelling, before or after it exists") {
+  Scratch scratch;
+  std::filesystem::create_directory(scratch / "runs");
+  std::filesystem::create_directory_symlink(".", scratch / "here");
+  std::filesystem::create_symlink("a.csv", scratch / "link");
+  if (GENERATE(false, true)) scratch.write("a.csv", "");
+  std::mt19937 random(2);
+  const auto spelling = [&](const char* name) {
+    std::string path;
+    while (random() % 3 != 0) path += std::array{"./", "here/", "runs/../", "runs//../"}[random() % 4];
+    return scratch / (path + name);
+  };
+  for (int trial = 0; trial < 20; ++trial) {
+    CHECK_THROWS_WITH(refuse_sharing({spelling("a.csv"), "/dev/null", spelling(trial % 2 == 0 ? "link" : "a.csv")}),
+                      Says("same file"));
+    CHECK_NOTHROW(refuse_sharing({spelling("link"), spelling("runs/a.csv"), "/dev/null", "/dev/null"}));
+  }
 }
 
 TEST_CASE("a name cannot split a column or become a formula") {
