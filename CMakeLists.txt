@@ -37,6 +37,7 @@ foreach(folder IN LISTS WELLPOSED_FOLDERS)
 endforeach()
 wellposed_embed(wellposed_report)
 target_compile_definitions(wellposed_core PRIVATE WELLPOSED_VERSION="${PROJECT_VERSION}")
+target_include_directories(wellposed_files SYSTEM PRIVATE ${WELLPOSED_HDF5_HEADERS})
 # Highway includes this file again for each instruction set.
 set_source_files_properties(equations/machine/lane_kernels.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/equations/machine)

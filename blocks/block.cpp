@@ -89,7 +89,7 @@ Expression Block::expression(const Node& node, const Locals& locals) {
                          fmt::format("{} knows {:.300} and the parameters", path_, join(names)));
     }
   };
-  return bind_names(read_expression(node, around_.files), lookup, around_.warnings);
+  return bind_names(read_expression(node, around_.files, &around_.warnings), lookup, around_.warnings);
 }
 
 const Value& Block::varying(std::string_view key) {

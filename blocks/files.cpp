@@ -1,6 +1,9 @@
 #include "files.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <cmath>
 
 #include "../core/limits.hpp"
 #include "../files/text/text.hpp"
@@ -31,21 +34,32 @@ std::shared_ptr<const Node> Files::document(const std::filesystem::path& path, c
   });
 }
 
-Value Files::matrix(const std::filesystem::path& path, const std::string& variable, const Location& named_at) {
-  return once(path, "matrix " + variable, [&] { return Value(read_matrix(path, variable, named_at)); });
+Value Files::matrix(const DataSource& source, const std::string& variable, Warnings* warnings) {
+  const auto [value, doubts] = once(source.path, fmt::format("matrix {}\n{}", source.sheet, variable), [&] {
+    StoredMatrix stored = read_matrix(source.path, variable, source.named_at, source.sheet);
+    const Warnings own = stored.warnings;
+    return std::pair(Value(std::move(stored)), own);
+  });
+  if (warnings != nullptr) warnings->insert(warnings->end(), doubts.begin(), doubts.end());
+  return value;
 }
 
-std::vector<std::string> Files::header(const std::filesystem::path& path) {
-  return once(path, "header", [&] { return open_.try_emplace(path, path).first->second.column_names(); });
+Headings Files::headings(const DataSource& source) {
+  return once(source.path, "headings " + source.sheet, [&] {
+    const auto open = open_.try_emplace({source.path, source.sheet}, source.path, source.named_at, source.sheet);
+    return open.first->second.headings();
+  });
 }
 
-Samples Files::samples(const std::filesystem::path& path, const std::optional<ColumnChoice>& time_column,
-                       const std::vector<ColumnChoice>& columns, const Location& named_at) {
-  std::string part = "samples " + (time_column ? time_column->name : "");
-  for (const ColumnChoice& column : columns) part += "\n" + column.name;
-  return once(path, part, [&] {
-    auto open = open_.extract(path);
-    Recording recording = (open ? std::move(open.mapped()) : DataFile(path, named_at)).read(time_column, columns);
+Samples Files::samples(const DataSource& source, const std::optional<ColumnChoice>& time_column,
+                       const std::vector<ColumnChoice>& columns, std::optional<double> time_scale) {
+  std::string part =
+      fmt::format("samples {}\n{}\n{}", source.sheet, time_scale.value_or(NAN), time_column ? time_column->name : "");
+  for (const ColumnChoice& column : columns) part += fmt::format("\n{} {}", column.is_number, column.name);
+  return once(source.path, part, [&] {
+    auto open = open_.extract({source.path, source.sheet});
+    DataFile file = open ? std::move(open.mapped()) : DataFile(source.path, source.named_at, source.sheet);
+    Recording recording = std::move(file).read(time_column, columns, time_scale);
     const auto shared = [](std::vector<double>& values) {
       return std::make_shared<const std::vector<double>>(std::move(values));
     };

@@ -19,16 +19,22 @@ struct Samples {
   Warnings warnings = {};
 };
 
+struct DataSource {
+  std::filesystem::path path;
+  std::string sheet = {};  ///< of a workbook
+  Location named_at = {};
+};
+
 /// Safe to share between threads.
 class Files {
  public:
   /// `named_at` is where the user wrote the path.
   [[nodiscard]] std::shared_ptr<const Node> document(const std::filesystem::path& path, const Location& named_at);
-  [[nodiscard]] Value matrix(const std::filesystem::path& path, const std::string& variable, const Location& named_at);
+  [[nodiscard]] Value matrix(const DataSource& source, const std::string& variable, Warnings* warnings);
   /// The file stays open for `samples`, so it may be a pipe.
-  [[nodiscard]] std::vector<std::string> header(const std::filesystem::path& path);
-  [[nodiscard]] Samples samples(const std::filesystem::path& path, const std::optional<ColumnChoice>& time_column,
-                                const std::vector<ColumnChoice>& columns, const Location& named_at);
+  [[nodiscard]] Headings headings(const DataSource& source);
+  [[nodiscard]] Samples samples(const DataSource& source, const std::optional<ColumnChoice>& time_column,
+                                const std::vector<ColumnChoice>& columns, std::optional<double> time_scale);
   [[nodiscard]] std::vector<std::filesystem::path> paths() const;
 
  private:
@@ -37,7 +43,7 @@ class Files {
 
   mutable std::mutex mutex_;
   std::map<std::pair<std::filesystem::path, std::string>, std::any> contents_;
-  std::map<std::filesystem::path, DataFile> open_;
+  std::map<std::pair<std::filesystem::path, std::string>, DataFile> open_;
 };
 
 /// The file that a setting names. Paths are relative to the file that names them.

@@ -98,20 +98,23 @@ std::vector<double> read_signs(const Node& node) {
   throw InvalidInput("signs are a + or a - for each input", node.where, "write them in quotes, as in \"+-\"");
 }
 
-Expression read_expression(const Node& node, Files& files) {
+Expression read_expression(const Node& node, Files& files, Warnings* warnings) {
   using Kind = Expression::Kind;
   if (node.kind == Node::Kind::map) {
-    check_keys(node, {"file", "variable"}, "a matrix from a file");
+    check_keys(node, {"file", "variable", "sheet"}, "a matrix from a file");
     const Node* file = node.find("file");
     const Node* variable = node.find("variable");
     if (file == nullptr) throw InvalidInput("a matrix from a file needs the key 'file'", node.where);
     const std::string name = variable != nullptr ? scalar_text(*variable, "the name of a variable") : "";
-    return {.where = node.where, .value = files.matrix(named_path(*file), name, file->where)};
+    const Node* sheet = node.find("sheet");
+    const DataSource source{named_path(*file), sheet != nullptr ? scalar_text(*sheet, "the name of a sheet") : "",
+                            file->where};
+    return {.where = node.where, .value = files.matrix(source, name, warnings)};
   }
   if (node.kind == Node::Kind::list && node.text.empty()) {
     Expression list{Kind::brackets, node.where};
     if (!node.items.empty()) list.operands.push_back({Kind::row, node.where});
-    for (const Node& item : node.items) list.operands[0].operands.push_back(read_expression(item, files));
+    for (const Node& item : node.items) list.operands[0].operands.push_back(read_expression(item, files, warnings));
     return list;
   }
   const std::string& text = node.kind == Node::Kind::list ? node.text : scalar_text(node, "a value");

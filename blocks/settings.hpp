@@ -21,7 +21,7 @@ void check_keys(const Node& map, const std::vector<std::string>& known, std::str
 [[nodiscard]] std::size_t choice(const Node& node, const std::vector<std::string>& words, std::string_view what);
 /// +1 or -1 for each sign of "+-".
 [[nodiscard]] std::vector<double> read_signs(const Node& node);
-/// An expression, a list of them, or `{file: ..., variable: ...}`.
-[[nodiscard]] Expression read_expression(const Node& node, Files& files);
+/// An expression, a list of them, or `{file: ..., variable: ..., sheet: ...}`.
+[[nodiscard]] Expression read_expression(const Node& node, Files& files, Warnings* warnings = nullptr);
 
 }  // namespace wellposed

@@ -93,7 +93,7 @@ void define_noise(Block& b) {
       {});
 }
 
-Samples samples_from_file(Block& b) {
+Samples samples_from_file(Block& b, std::optional<double> time_scale) {
   const auto column = [](const Node& node) {
     return ColumnChoice{scalar_text(node, "a column's name or number"), node.where};
   };
@@ -102,15 +102,19 @@ Samples samples_from_file(Block& b) {
     for (const Node& each : list_items(b.node("columns"), "a list of columns")) columns.push_back(column(each));
   }
   const auto time_column = b.has("time_column") ? std::optional(column(b.node("time_column"))) : std::nullopt;
-  Samples samples = b.around().files.samples(named_path(b.node("file")), time_column, columns, b.node("file").where);
+  const std::string sheet = b.has("sheet") ? scalar_text(b.node("sheet"), "the name of a sheet") : "";
+  const DataSource source{named_path(b.node("file")), sheet, b.node("file").where};
+  Samples samples = b.around().files.samples(source, time_column, columns, time_scale);
   if (samples.columns.empty()) b.refuse("file", "has no column beside its times");
   b.around().warnings.insert(b.around().warnings.end(), samples.warnings.begin(), samples.warnings.end());
   return samples;
 }
 
-Samples samples_in_place(Block& b) {
-  b.exclude("times", {"columns", "time_column"});
-  Samples samples{std::make_shared<const std::vector<double>>(b.numbers("times")), {}};
+Samples samples_in_place(Block& b, double time_scale) {
+  b.exclude("times", {"columns", "time_column", "sheet"});
+  std::vector<double> times = b.numbers("times");
+  scale_times(times, time_scale);
+  Samples samples{std::make_shared<const std::vector<double>>(std::move(times)), {}};
   if (!std::ranges::is_sorted(*samples.times)) b.refuse("times", "must not run backward");
   const Index count = std::ssize(*samples.times);
   const Value& given = b.value("values");
@@ -127,7 +131,9 @@ Samples samples_in_place(Block& b) {
 
 void define_table(Block& b) {
   b.exclude("file", {"times", "values"});
-  const Samples samples = b.has("file") ? samples_from_file(b) : samples_in_place(b);
+  const auto scale = b.has("time_scale") ? std::optional(b.number("time_scale")) : std::nullopt;
+  if (scale && *scale <= 0) b.refuse("time_scale", "must be positive");
+  const Samples samples = b.has("file") ? samples_from_file(b, scale) : samples_in_place(b, scale.value_or(1));
   const bool held = b.word_is("interpolation", "hold");
   const PortId y = b.add_output("y", std::ssize(samples.columns));
   b.then([&b, samples, held, y] {
@@ -203,10 +209,12 @@ BlockFamily source_blocks() {
         "Recorded data. The ends are held, and a repeated time is a jump.",
         {{"times", value, optional, "rising"},
          {"values", value, optional, "one entry or one row for each time"},
-         {"file", structure, optional, "a data file, in place of `times` and `values`"},
+         {"file", structure, optional, "a data file or an .xlsx workbook, in place of `times` and `values`"},
          {"columns", structure, optional, "names, or numbers from 0; by default all but the times"},
          {"time_column", structure, optional, "by default the first"},
-         {"interpolation", word, "linear", "between the times", {"linear", "hold"}}},
+         {"interpolation", word, "linear", "between the times", {"linear", "hold"}},
+         {"time_scale", value, optional, "multiplies the times, as 0.001 does for milliseconds"},
+         {"sheet", structure, optional, "of a workbook; by default the first"}},
         define_table,
         "times: [0, 1, 3], values: [0, 2, 2]",
         "→ y"}}};

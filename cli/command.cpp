@@ -73,6 +73,24 @@ void Command::takes_simulation() {
   options.push_back({"--solver", join(solver_names()), &solver_, "NAME", false, solver_names()});
 }
 
+void Command::takes_input() {
+  options.push_back({"--input", "Drive the declared inputs from a data file, by column name", &input_, "DATA.csv"});
+  options.push_back({"--sheet", "Of a workbook given to --input; by default the first", &sheet_, "NAME"});
+  options.push_back({"--time-column", "Of --input: a name, or a number from 0", &time_column_, "COLUMN"});
+  options.push_back(
+      {"--time-scale", "Multiplies the times of --input, as 0.001 does for milliseconds", &time_scale_, "NUMBER"});
+}
+
+DataOptions Command::input_options() const {
+  if (input_.empty() && !(sheet_ + time_column_ + time_scale_).empty()) {
+    throw InvalidInput("--sheet, --time-column and --time-scale go with --input", {},
+                       "a table has the settings sheet, time_column and time_scale");
+  }
+  DataOptions result{.sheet = sheet_, .time_column = time_column_};
+  if (!time_scale_.empty()) result.time_scale = number_of(time_scale_, "--time-scale");
+  return result;
+}
+
 Diagram Command::diagram() const {
   Diagram result = file_.empty() ? Diagram() : load(file_);
   for (const std::string& setting : settings_) {

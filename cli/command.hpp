@@ -43,6 +43,7 @@ class Command {
   void takes_settings();
   void takes_json();
   void takes_simulation();
+  void takes_input();
   /// Warns of an -o whose name promises another format.
   void writes_csv() { writes_csv_ = true; }
 
@@ -51,18 +52,19 @@ class Command {
   /// Compiles it, and prints its warnings.
   [[nodiscard]] Model model(const CompileOptions& compile_options = {}) const;
   [[nodiscard]] SimulationOptions simulation() const;
+  [[nodiscard]] DataOptions input_options() const;
   /// Writes the whole result to -o, or to standard output; never over one of `inputs`.
   void print(std::string_view result, const std::vector<std::filesystem::path>& inputs = {}) const;
 
   [[nodiscard]] bool output_has_extension(std::string_view extension) const;
 
-  std::string file_, output_;
+  std::string file_, output_, input_;
   bool json_ = false;
 
  private:
   std::vector<std::string> settings_;
   std::vector<std::string> simulation_;
-  std::string solver_;
+  std::string solver_, sheet_, time_column_, time_scale_;
   bool writes_csv_ = false;
 };
 

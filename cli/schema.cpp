@@ -162,9 +162,11 @@ Json simulation_schema() {
 }
 
 Json schema_definitions() {
-  return {{"matrix_file", keyed_schema({{"file", free_text("A MAT, Matrix Market or CSV file that holds the matrix")},
-                                        {"variable", free_text("Its name in a MAT file")}},
-                                       {"file"})},
+  return {{"matrix_file",
+           keyed_schema({{"file", free_text("A MAT, Matrix Market, CSV or .xlsx file that holds the matrix")},
+                         {"variable", free_text("Its name in a MAT file")},
+                         {"sheet", free_text("Its sheet in a workbook")}},
+                        {"file"})},
           {"input", keyed_schema({{"width", described(value_schema(), "By default inferred")},
                                   {"value", described(value_schema(), "What a run without data holds it at (0)")},
                                   {"description", free_text("Any text")}})},

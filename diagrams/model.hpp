@@ -60,9 +60,17 @@ class Model {
   std::shared_ptr<const Instance> instance_;
 };
 
+/// How a data file is read. Each is as the setting of a `table` of that name.
+struct DataOptions {
+  std::string sheet = {};
+  std::string time_column = {};
+  std::optional<double> time_scale = {};
+};
+
 struct CompileOptions {
   std::filesystem::path input_file = {};  ///< drives the declared inputs by column name, as a linear `table` would
   std::vector<std::string> outputs = {};  ///< in place of the diagram's own: names of its outputs, or any signals
+  DataOptions input_options = {};         ///< for `input_file`
 };
 
 /// Flattens the diagram, infers widths, solves its algebraic loops and records its equations.

@@ -93,7 +93,9 @@ Part::Part(const Table& block)
                      {"file", block.file},
                      {"columns", block.columns},
                      {"time_column", block.time_column},
-                     {"interpolation", block.interpolation}}) {}
+                     {"interpolation", block.interpolation},
+                     {"time_scale", block.time_scale},
+                     {"sheet", block.sheet}}) {}
 
 Part::Part(const Gain& block) : Part("gain", {{"k", block.k}}) {}
 

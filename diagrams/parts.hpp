@@ -20,7 +20,7 @@ struct Sine { Quantity frequency{}, omega{}, amplitude{}, phase{}, offset{}; };
 struct Pulse { Quantity width{}, time{}, amplitude{}, period{}; };
 struct Chirp { Quantity from{}, to{}, duration{}, amplitude{}; };
 struct Noise { Quantity sample_time{}, std{}, mean{}, seed{}, sample_offset{}; };
-struct Table { Quantity times{}, values{}, file{}, columns{}, time_column{}, interpolation{}; };
+struct Table { Quantity times{}, values{}, file{}, columns{}, time_column{}, interpolation{}, time_scale{}, sheet{}; };
 struct Gain { Quantity k{}; };
 struct Sum { Quantity signs{}; };
 struct Integrator { Quantity initial{}, min{}, max{}, reset{}, sample_time{}, sample_offset{}; };

@@ -79,6 +79,7 @@ struct ReportOptions {
   std::filesystem::path input_file = {};  ///< as for `compile`
   std::string loop_break = {};            ///< a signal; by default the scalar one that most feedback passes
   RealizeOptions system = {};             ///< which linear system is analysed
+  DataOptions input_options = {};         ///< for `input_file`
 };
 
 /// One HTML page that works offline: the diagram, the run and the linear analysis. A part that does not apply, or that

@@ -123,7 +123,7 @@ StateSpace with_sources(const Realization& plant, const Matrix& W, const Matrix&
 std::vector<Formula> response_formulas(const Model& model, ResponsePart part, Warnings* warnings) {
   const Program& program = Program::of(model);
   const RunSettings settings(program, {});
-  Opened opened(model.diagram(), *program.files, {program.compile_options.input_file}, {});
+  Opened opened(model.diagram(), *program.files, {input_data(program.compile_options)}, {});
   Equations& equations = opened.equations;
   if (!equations.delays.empty()) {
     const Origin& origin = equations.origin_of(equations.delays[0].value);

@@ -62,6 +62,7 @@ struct SweepOptions {
   bool lanes = true;                      ///< whether runs may go side by side in vector registers
   /// Where given, runs that go alone use `with_native_code`, built once for all of them.
   std::optional<NativeOptions> native = {};
+  DataOptions input_options = {};  ///< for `input_file`
 };
 
 struct SweepRow {

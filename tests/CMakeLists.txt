@@ -28,6 +28,10 @@ foreach(folder IN LISTS WELLPOSED_FOLDERS)
     add_test(NAME ${folder} COMMAND test_${folder})
   endif()
 endforeach()
+# matio is the independent writer and reader of MAT files.
+find_library(WELLPOSED_MATIO matio REQUIRED)
+target_link_libraries(test_files PRIVATE ${WELLPOSED_MATIO})
+target_include_directories(test_files SYSTEM PRIVATE ${WELLPOSED_HDF5_HEADERS})
 # A block only states equations, so what it does shows in the folders above.
 target_link_libraries(test_blocks PRIVATE ${WELLPOSED_OBJECTS})
 

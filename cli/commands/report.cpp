@@ -12,7 +12,7 @@ class ReportCommand final : public LinearCommand {
                       "report cruise.yaml -o cruise.html") {
     takes_diagram();
     takes_simulation();
-    options.push_back({"--input", "Drive the declared inputs of the run from a data file", &input_, "DATA.csv"});
+    takes_input();
     options.push_back({"--break", "Open the loop there; by default, where most feedback passes", &break_, "SIGNAL"});
     takes_ends();
     takes_linearizing();
@@ -21,15 +21,19 @@ class ReportCommand final : public LinearCommand {
   void act() override {
     picture_format(output_, {".html", ".htm"});
     Warnings warnings;
-    const std::string page = report(
-        diagram(), {.simulation = simulation(), .input_file = input_, .loop_break = break_, .system = analyzing()},
-        &warnings);
+    const std::string page = report(diagram(),
+                                    {.simulation = simulation(),
+                                     .input_file = input_,
+                                     .loop_break = break_,
+                                     .system = analyzing(),
+                                     .input_options = input_options()},
+                                    &warnings);
     warn(warnings);
     print(page, {input_});
   }
 
  private:
-  std::string input_, break_;
+  std::string break_;
 };
 
 }  // namespace

@@ -19,7 +19,7 @@ class RunCommand final : public Command {
     takes_diagram();
     writes_csv();
     takes_simulation();
-    options.push_back({"--input", "Drive the declared inputs from a data file, by column name", &input_, "DATA.csv"});
+    takes_input();
     options.push_back({"--stats", "Write the solver's statistics there, as JSON", &stats_, "FILE"});
     options.push_back({"--native", "Build the equations with the system's C compiler, for speed", &native_});
     options.push_back(plot_.option("Plot the outputs there too"));
@@ -30,7 +30,7 @@ class RunCommand final : public Command {
     const Stopwatch watch;
     const Diagram loaded = diagram();
     const double load_seconds = watch.seconds();
-    Model compiled = compile(loaded, {.input_file = input_});
+    Model compiled = compile(loaded, {.input_file = input_, .input_options = input_options()});
     Warnings warnings = compiled.warnings();
     if (native_) compiled = with_native_code(compiled, {}, &warnings);
     const double compile_seconds = watch.seconds() - load_seconds;
@@ -88,7 +88,7 @@ class RunCommand final : public Command {
     return run;
   }
 
-  std::string input_, stats_;
+  std::string stats_;
   bool native_ = false;
   PlotFile plot_;
 };

@@ -112,7 +112,7 @@ class SweepCommand final : public Command {
     options.push_back({"--threads", "Default: one for each core", &threads_, "N"});
     options.push_back({"--no-lanes", "Make each run alone, not side by side in vector registers", &no_lanes_});
     options.push_back({"--native", "Build the equations with the system's C compiler, for runs made alone", &native_});
-    options.push_back({"--input", "Drive the declared inputs from a data file, by column name", &input_, "DATA.csv"});
+    takes_input();
     options.push_back(plot_.option("Plot the metrics against the parameters there too"));
     takes_simulation();
   }
@@ -172,13 +172,16 @@ class SweepCommand final : public Command {
   // All that decides the rows.
   [[nodiscard]] std::string request_text(Diagram swept) const {
     swept.set_simulation(simulation());
-    return fmt::format("{} {} {} {} {} {} {}", to_yaml(swept), fmt::join(vary_, "\n"), fmt::join(metrics_, "\n"), runs_,
-                       seed_, input_, no_lanes_);
+    const DataOptions data = input_options();
+    return fmt::format("{} {} {} {} {} {} {} {} {} {}", to_yaml(swept), fmt::join(vary_, "\n"),
+                       fmt::join(metrics_, "\n"), runs_, seed_, input_, data.sheet, data.time_column,
+                       data.time_scale.value_or(1), no_lanes_);
   }
 
   [[nodiscard]] SweepOptions sweep_options() const {
     constexpr std::int64_t most_threads = 4096;
-    SweepOptions wanted{.simulation = simulation(), .input_file = input_, .lanes = !no_lanes_};
+    SweepOptions wanted{
+        .simulation = simulation(), .input_file = input_, .lanes = !no_lanes_, .input_options = input_options()};
     for (const std::string& text : vary_) wanted.vary.push_back(variation_of(text));
     for (const std::string& text : metrics_) wanted.metrics.push_back(metric_of(text));
     if (native_) wanted.native.emplace();
@@ -189,7 +192,7 @@ class SweepCommand final : public Command {
   }
 
   std::vector<std::string> vary_, metrics_;
-  std::string runs_, seed_, threads_, input_;
+  std::string runs_, seed_, threads_;
   bool no_lanes_ = false;
   PlotFile plot_;
   bool native_ = false;

@@ -180,7 +180,7 @@ Rewrite time_derivative(Graph& graph, const Equations& equations, bool through_s
 
 Model compile(const Diagram& diagram, const CompileOptions& options, const std::shared_ptr<Files>& files,
               const std::vector<std::string>& open_parameters) {
-  Flat flat = flatten(diagram, *files, {options.input_file, options.outputs, open_parameters});
+  Flat flat = flatten(diagram, *files, {input_data(options), options.outputs, open_parameters});
   auto program = std::make_shared<Program>();
   program->files = files;
   program->compile_options = options;

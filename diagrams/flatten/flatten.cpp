@@ -159,18 +159,18 @@ bool rests_on_a_guess(const Netlist& netlist, const Wire& wire) {
 
 // After a fault, wires are missing, and a guessed width may be wrong for that reason alone. So only the wires between
 // implied widths are then judged.
-void state_all_equations(Scope& top, const std::filesystem::path& input_file) {
+void state_all_equations(Scope& top, const InputData& input) {
   Equations& equations = top.assembly.equations;
   Files& files = top.assembly.files;
   Warnings& warnings = top.assembly.warnings;
   Faults& faults = top.assembly.faults;
-  const bool driven = !input_file.empty() && !faults.any();
-  if (driven) faults.attempt([&] { widen_inputs(equations, input_file, files); });
+  const bool driven = !input.file.empty() && !faults.any();
+  if (driven) faults.attempt([&] { widen_inputs(equations, input, files); });
   infer_widths(equations.netlist, faults);
   const bool whole = !faults.any();
   make_signals(equations);
   hold_inputs(top);
-  if (driven && whole) faults.attempt([&] { drive_inputs(equations, input_file, files, warnings); });
+  if (driven && whole) faults.attempt([&] { drive_inputs(equations, input, files, warnings); });
   PortValues ports(equations.netlist);
   for (const Wire& wire : equations.netlist.wires) {
     if (whole || !rests_on_a_guess(equations.netlist, wire))
@@ -242,7 +242,7 @@ Flat flatten(const Diagram& diagram, Files& files, const FlattenOptions& options
     for (const Entity& input : top.entities) {
       if (input.kind == Entity::Kind::input) equations.declared_inputs.push_back(input.outputs[0]);
     }
-    faults.attempt([&] { state_all_equations(top, options.input_file); });
+    faults.attempt([&] { state_all_equations(top, options.input); });
     flat.options = read_simulation(top, root);
   });
   faults.raise();

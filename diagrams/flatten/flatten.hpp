@@ -4,13 +4,14 @@
 #include "../../blocks/equations.hpp"
 #include "../../blocks/files.hpp"
 #include "../description.hpp"
+#include "input_data.hpp"
 
 namespace wellposed {
 
 class Scope;
 
 struct FlattenOptions {
-  std::filesystem::path input_file = {};          ///< data for the declared inputs
+  InputData input = {};                           ///< for the declared inputs
   std::vector<std::string> signals = {};          ///< more to observe: names of outputs, or expressions
   std::vector<std::string> open_parameters = {};  ///< to stay variables; the diagram gives them as real numbers
   Scope* outer = nullptr;                         ///< whose parameters the diagram also sees

@@ -128,8 +128,10 @@ void Scope::evaluate_parameter(Entity& parameter) {
   std::vector<Visit> path;
   const auto enter = [&](Entity& entity) {
     Visit visit{&entity};
-    const bool read = assembly.faults.attempt(
-        [&] { located({}, entity.name, [&] { visit.expression = read_expression(*entity.node, assembly.files); }); });
+    const bool read = assembly.faults.attempt([&] {
+      located({}, entity.name,
+              [&] { visit.expression = read_expression(*entity.node, assembly.files, &assembly.warnings); });
+    });
     entity.progress = read ? working : broken;
     if (!read) return;
     walk(visit.expression, [&](const Expression& part) {
@@ -229,7 +231,8 @@ PortId Scope::port_meaning(Entity& entity, std::string_view path, const Location
 }
 
 Value Scope::constant(const Node& node) {
-  return bind_names(read_expression(node, assembly.files), around.constants, assembly.warnings).value;
+  return bind_names(read_expression(node, assembly.files, &assembly.warnings), around.constants, assembly.warnings)
+      .value;
 }
 
 Expression Scope::signal(Expression expression) {

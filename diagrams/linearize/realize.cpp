@@ -16,7 +16,7 @@ namespace {
 // With a signal, only the loop through it.
 Opened open_model(const Model& model, const RealizeOptions& options, const std::vector<std::string>& signal = {}) {
   const Program& program = Program::of(model);
-  return {model.diagram(), *program.files, {program.compile_options.input_file, signal}, options, !signal.empty()};
+  return {model.diagram(), *program.files, {input_data(program.compile_options), signal}, options, !signal.empty()};
 }
 
 DelayedRealization with_delays(const OpenSystem& system, Warnings warnings) {

@@ -1,6 +1,4 @@
 // Writes MAT files of version 5: nested elements, each a type, a length and bytes padded to a multiple of 8.
-//
-// matio can write only to a named file and does not report a full disk, so the bytes are made here.
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-// Matrices in MAT, Matrix Market and CSV files.
+// Matrices in MAT, Matrix Market and CSV files, and in workbooks.
 #pragma once
 
 #include <filesystem>
@@ -13,12 +13,14 @@ namespace wellposed {
 
 struct StoredMatrix {
   std::variant<Matrix, ComplexMatrix, SparseMatrix> value;
+  Warnings warnings = {};
 };
 
 /// Reads a matrix; the file's content tells its format. `variable` picks one of a MAT file, and may be empty where
-/// there is only one. Throws FileError if the file cannot be read, and InvalidInput for what is wrong in it.
+/// there is only one; `sheet` picks one of a workbook. Throws FileError if the file cannot be read, and InvalidInput
+/// for what is wrong in it.
 [[nodiscard]] StoredMatrix read_matrix(const std::filesystem::path& path, const std::string& variable,
-                                       const Location& named_at = {});
+                                       const Location& named_at = {}, const std::string& sheet = {});
 
 struct MatVariable {
   std::string name;

@@ -56,10 +56,36 @@ std::optional<CellNumber> parse_cell_number(std::string_view cell) {
   return CellNumber{*value, '.', digits.size() < 8 && is_grouped(digits, '.')};
 }
 
+Diagnostic unsaved_formula_at(const Location& where) {
+  return {"the workbook was saved without the value of this formula", where,
+          "open it in a spreadsheet, recalculate, and save it"};
+}
+
+bool is_arithmetic(std::string_view cell) {
+  static constexpr auto words =
+      std::to_array<std::string_view>({"pi", "π", "sqrt(", "exp(", "log(", "sin(", "cos(", "tan("});
+  const std::string lower = lower_case(cell);
+  bool has_value = false;
+  bool has_operation = false;
+  for (std::string_view rest = lower; !rest.empty();) {
+    const auto* const word =
+        std::ranges::find_if(words, [rest](std::string_view each) { return rest.starts_with(each); });
+    const bool is_word = word != words.end();
+    const bool is_exponent = has_value && rest[0] == 'e';
+    if (!is_word && !is_exponent && std::string_view("0123456789.,() =+-*/^").find(rest[0]) == std::string_view::npos)
+      return false;
+    has_value = has_value || is_word || is_ascii_digit(rest[0]);
+    has_operation = has_operation || is_word || rest.substr(0, 1).find_first_of("=*/^") == 0;
+    rest.remove_prefix(is_word ? word->size() : 1);
+  }
+  return has_value && has_operation;
+}
+
 bool is_gap_word(std::string_view cell) {
   static constexpr auto words = std::to_array<std::string_view>(
-      {"nan",       "-nan", "nat", "n/a",    "na",      "null",    "none",  "inf",   "+inf",   "-inf",   "infinity",
-       "-infinity", "#n/a", "#nv", "#name?", "#div/0!", "#value!", "#ref!", "#num!", "#null!", "#wert!", "#error!"});
+      {"nan",   "-nan",     "nat",       "n/a",     "na",      "null",   "none",         "inf",     "+inf",
+       "-inf",  "infinity", "-infinity", "#n/a",    "#nv",     "#name?", "#div/0!",      "#value!", "#ref!",
+       "#num!", "#null!",   "#wert!",    "#error!", "#spill!", "#calc!", unsaved_formula});
   return (cell.size() > 3 && cell.find_first_not_of('#') == std::string_view::npos) ||
          std::ranges::any_of(words, [cell](std::string_view word) { return same_word(cell, word); });
 }

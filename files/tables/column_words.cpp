@@ -1,7 +1,9 @@
 #include "column_words.hpp"
 
 #include <algorithm>
+#include <array>
 #include <string>
+#include <utility>
 
 #include "../../core/unicode.hpp"
 
@@ -77,11 +79,55 @@ bool names_time(std::string_view heading) {
                    "tempo tijd tid czas время 时间 時間 ");
 }
 
-bool is_second(std::string_view unit) { return is_listed(lower_case(unit), " s sec secs second seconds sek "); }
+bool hints_at_time(std::string_view heading) {
+  const std::string lower = lower_case(heading);
+  const auto has = [&lower](const char* part) { return lower.find(part) != std::string::npos; };
+  // Outside brackets, "h", "s" and "min" more often stand for a height, a path and a minimum.
+  const std::string unit = lower_case(time_unit_in(heading));
+  const bool has_unit = unit == "ms" || unit.size() > 3 || (!unit.empty() && (has("(") || has("[")));
+  return has("time") || has("zeit") || has("elapsed") || (has_unit && !has("/") && !has(" per "));
+}
 
-bool is_time_unit(std::string_view unit) {
-  return is_second(unit) ||
-         is_listed(lower_case(unit), " ns us μs ms msec milliseconds min minutes h hr hour hours day days ");
+bool names_counter(std::string_view heading) {
+  std::string word = lower_case(heading);
+  std::erase_if(word, [](char c) { return std::string_view(" _.#:").find(c) != std::string_view::npos; });
+  return !heading.empty() &&
+         (word.empty() ||
+          is_listed(word,
+                    " no nr num number index idx id row line record sample samples sampleno samplenumber "
+                    "sampleindex seq sequence scan frame counter unnamed0 "));
+}
+
+std::optional<double> seconds_in(std::string_view unit) {
+  static constexpr auto units = std::to_array<std::pair<std::string_view, double>>({
+      {" s sec secs second seconds sek sekunden ", 1},
+      {" ns nsec nanos nanosecond nanoseconds ", 1e-9},
+      {" us µs μs usec µsec μsec micros microsec microsecond microseconds ", 1e-6},
+      {" ms msec msecs millis millisec millisecond milliseconds millisekunden ", 1e-3},
+      {" min mins minute minutes minuten ", 60},
+      {" h hr hrs hour hours stunden ", 3600},
+      {" day days tage ", 86400},
+  });
+  const std::string word = lower_case(unit);
+  for (const auto& [words, seconds] : units) {
+    if (is_listed(word, words)) return seconds;
+  }
+  return std::nullopt;
+}
+
+std::string_view time_unit_in(std::string_view heading) {
+  const auto is_capital = [](char c) { return c >= 'A' && c <= 'Z'; };
+  const auto is_small = [](char c) { return (c >= 'a' && c <= 'z') || static_cast<unsigned char>(c) >= 0x80; };
+  std::string_view unit;
+  for (std::size_t at = 0, end = 0; at < heading.size(); at = std::max(end, at + 1)) {
+    for (end = at; end < heading.size() && is_capital(heading[end]);) ++end;
+    while (end < heading.size() && is_small(heading[end])) ++end;
+    if (heading.substr(end, 1) == "S" && end == at + 1) ++end;  // as in "mS"
+    const std::string_view word = heading.substr(at, end - at);
+    if (is_time_unit(word)) unit = word;
+    if (word == "d" && at > 0 && (heading[at - 1] == '(' || heading[at - 1] == '[')) unit = "days";
+  }
+  return unit;
 }
 
 bool is_unit(std::string_view cell) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -26,8 +27,18 @@ struct NameAndUnit {
 /// Whether a heading is such as "t", "Time (s)", "time_ms" or "Zeit".
 [[nodiscard]] bool names_time(std::string_view heading);
 
-[[nodiscard]] bool is_second(std::string_view unit);
-[[nodiscard]] bool is_time_unit(std::string_view unit);
+/// Whether it is such as "Relative time", "millis" or "uptime (s)", which may also head a signal.
+[[nodiscard]] bool hints_at_time(std::string_view heading);
+
+/// Whether it is such as "Sample", "No." or "#".
+[[nodiscard]] bool names_counter(std::string_view heading);
+
+/// Nothing unless it is a unit of time.
+[[nodiscard]] std::optional<double> seconds_in(std::string_view unit);
+[[nodiscard]] inline bool is_time_unit(std::string_view unit) { return seconds_in(unit).has_value(); }
+
+/// The last word that is a unit of time, as in "t [ms]", "millis()", "TimeMs" or "hours since start"; else empty.
+[[nodiscard]] std::string_view time_unit_in(std::string_view heading);
 
 /// Whether a cell is a unit, such as "mV", "kg/s", "[anything]" or "-".
 [[nodiscard]] bool is_unit(std::string_view cell);

@@ -16,6 +16,9 @@
 namespace wellposed {
 namespace {
 
+// A whole number, where only rounding keeps it from being one.
+double snapped(double x) { return std::abs(x - std::round(x)) < 1e-14 * std::abs(x) ? std::round(x) : x; }
+
 // Rigol's oscilloscopes number their rows, and give the clock in the units row under two headings with no data.
 struct SampleClock {
   double start = 0;
@@ -23,8 +26,7 @@ struct SampleClock {
 
   // The rate and the start in samples are usually whole numbers, and then each time is exact to its last digit.
   [[nodiscard]] double time(double sample) const {
-    const auto snap = [](double x) { return std::abs(x - std::round(x)) < 1e-14 * std::abs(x) ? std::round(x) : x; };
-    return (sample + snap(start / increment)) / snap(1 / increment);
+    return (sample + snapped(start / increment)) / snapped(1 / increment);
   }
 };
 
@@ -59,18 +61,16 @@ std::optional<SampleClock> find_sample_clock(const TableLayout& layout) {
 }
 
 // By its name; else by its number; else by its name without the unit, or in another row of the header.
-std::size_t find_column(const TableReader& table, const std::vector<std::string>& names, const ColumnChoice& choice) {
-  std::vector<std::size_t> found = columns_named(names, choice.name);
+std::size_t find_column(const TableReader& table, const Headings& headings, const ColumnChoice& choice) {
+  const std::vector<std::string>& names = headings.names;
   const std::string_view digits = trim_blanks(choice.name);
-  if (found.empty() && !digits.empty() && digits.size() < 10 && std::ranges::all_of(digits, is_ascii_digit)) {
+  if (!digits.empty() && digits.size() < 10 && std::ranges::all_of(digits, is_ascii_digit) &&
+      (choice.is_number || columns_named(names, digits).empty())) {
     const std::size_t number = std::stoul(std::string(digits));
     if (number >= names.size()) refuse_unknown_column(table, names, choice);
     return number;
   }
-  if (found.empty()) found = columns_named_without_unit(names, choice.name);
-  for (const std::vector<std::string>& others : table.layout().other_names) {
-    if (found.empty() && others.size() <= names.size()) found = columns_named(others, choice.name);
-  }
+  const std::vector<std::size_t> found = headings.find(choice.name);
   if (found.empty()) refuse_unknown_column(table, names, choice);
   if (found.size() > 1) {
     throw InvalidInput(fmt::format("'{}' has {} columns named '{}'", table.file().name(), found.size(), choice.name),
@@ -82,56 +82,88 @@ std::size_t find_column(const TableReader& table, const std::vector<std::string>
 // The first column, unless that cannot be meant and the header names another as the time.
 std::size_t default_time_column(const TableReader& table, const std::vector<std::size_t>& chosen, Warnings& warnings) {
   const TableLayout& layout = table.layout();
+  const std::vector<std::string>& names = layout.names;
   std::size_t first = 0;
-  while (layout.kinds[first] == CellKind::empty && layout.names[first].empty()) ++first;
-  const std::size_t named = std::ranges::find_if(layout.names, names_time) - layout.names.begin();
-  if (named == first || named == layout.names.size() || layout.kinds[first] == CellKind::stamp) return first;
+  while (!layout.is_filled(first)) ++first;
+  if (layout.kinds[first] == CellKind::stamp || names_time(names[first])) return first;
+  const bool is_named_counter = names_counter(names[first]);
+  const bool counts =
+      is_named_counter || (layout.courses[first] == ColumnCourse::counts && time_unit_in(names[first]).empty());
   const auto is_chosen = [&chosen](std::size_t j) { return std::ranges::count(chosen, j) > 0; };
-  if (is_chosen(named)) return first;
-  if (is_chosen(first) || layout.names[first].empty() || layout.kinds[first] != CellKind::number) return named;
+
+  std::size_t other = std::ranges::find_if(names, names_time) - names.begin();
+  if (other < names.size()) {
+    if (counts || layout.courses[first] == ColumnCourse::falls) return other;
+    if (is_chosen(other)) return first;
+    if (is_chosen(first) || names[first].empty() || layout.kinds[first] != CellKind::number) return other;
+  } else {
+    const auto could_be_time = [&](std::size_t j) {
+      if (layout.kinds[j] == CellKind::stamp) return !names[j].empty();
+      return layout.kinds[j] == CellKind::number && layout.courses[j] != ColumnCourse::falls && hints_at_time(names[j]);
+    };
+    for (other = first + 1; other < names.size() && !could_be_time(other);) ++other;
+    if (!counts || other == names.size() || hints_at_time(names[first])) return first;
+    if (is_named_counter || names[first].empty()) return other;
+  }
   warnings.push_back({fmt::format("time is taken from the first column, '{}', and not from '{}'",
-                                  abridged(layout.names[first]), abridged(layout.names[named])),
-                      table.where(first), "put the time first, or set time_column"});
+                                  abridged(names[first]), abridged(names[other])),
+                      table.where(first), "put the time first, or set time_column or --time-column"});
   return first;
 }
 
 }  // namespace
 
-DataFile::DataFile(std::shared_ptr<TableReader> table) : table_(std::move(table)), names_(table_->layout().names) {
-  if (find_sample_clock(table_->layout())) names_.resize(names_.size() - 2);
+std::vector<std::size_t> Headings::find(std::string_view name) const {
+  std::vector<std::size_t> found = columns_named(names, name);
+  if (found.empty()) found = columns_named_without_unit(names, name);
+  for (const std::vector<std::string>& row : others) {
+    if (found.empty() && row.size() <= names.size()) found = columns_named(row, name);
+  }
+  return found;
 }
 
-DataFile::DataFile(const std::filesystem::path& path, const Location& named_at)
-    : DataFile(std::make_shared<TableReader>(InputFile(path, limits::data_bytes, named_at))) {}
-
-DataFile DataFile::from_memory(std::string name, std::string_view bytes) {
-  return DataFile(std::make_shared<TableReader>(InputFile(std::move(name), bytes)));
+DataFile::DataFile(std::shared_ptr<TableReader> table) : table_(std::move(table)) {
+  const TableLayout& layout = table_->layout();
+  headings_ = {layout.names, layout.other_names, {}};
+  if (find_sample_clock(layout)) headings_.names.resize(layout.names.size() - 2);
+  for (std::size_t j = 0; j < headings_.names.size(); ++j) {
+    if (layout.is_filled(j)) headings_.filled.push_back(j);
+  }
 }
 
-Recording DataFile::read(const std::optional<ColumnChoice>& time_column, const std::vector<ColumnChoice>& columns) && {
+DataFile::DataFile(const std::filesystem::path& path, const Location& named_at, const std::string& sheet)
+    : DataFile(std::make_shared<TableReader>(InputFile(path, limits::data_bytes, named_at), sheet)) {}
+
+DataFile DataFile::from_memory(std::string name, std::string_view bytes, const std::string& sheet) {
+  return DataFile(std::make_shared<TableReader>(InputFile(std::move(name), bytes), sheet));
+}
+
+Recording DataFile::read(const std::optional<ColumnChoice>& time_column, const std::vector<ColumnChoice>& columns,
+                         std::optional<double> time_scale) && {
+  const std::vector<std::string>& names = headings_.names;
   TableReader& table = *table_;
   const TableLayout& layout = table.layout();
   Recording recording;
   if (layout.doubt) recording.warnings.push_back(*layout.doubt);
+  if (!columns.empty()) table.allow_side_notes();
   table.next_row();
 
   std::vector<std::size_t> chosen;
   chosen.reserve(columns.size());
-  for (const ColumnChoice& choice : columns) chosen.push_back(find_column(table, names_, choice));
-  const std::size_t time_index =
-      time_column ? find_column(table, names_, *time_column) : default_time_column(table, chosen, recording.warnings);
-  TimeColumn times(table, time_index);
-  for (std::size_t j = 0; j < names_.size() && columns.empty(); ++j) {
-    const bool is_filler = names_[j].empty() && (layout.kinds[j] == CellKind::empty ||
-                                                 (j == 0 && !names_[time_index].empty()));  // pandas' row numbers
-    if (!times.uses(j) && !is_filler) chosen.push_back(j);
+  for (const ColumnChoice& choice : columns) chosen.push_back(find_column(table, headings_, choice));
+  const std::size_t time_index = time_column ? find_column(table, headings_, *time_column)
+                                             : default_time_column(table, chosen, recording.warnings);
+  TimeColumn times(table, time_index, time_scale.has_value());
+  for (const std::size_t j : headings_.filled) {
+    const bool is_index = j == headings_.filled[0] && names[j].empty() && !names[time_index].empty();  // pandas' own
+    if (columns.empty() && !times.uses(j) && !is_index) chosen.push_back(j);
   }
   if (chosen.empty()) {
     throw InvalidInput(fmt::format("'{}' has no column besides the time", table.file().name()), table.where(time_index),
                        "part the cells by commas, semicolons, tabs or spaces");
   }
 
-  for (const std::size_t j : chosen) recording.names.push_back(names_[j]);
+  for (const std::size_t j : chosen) recording.names.push_back(names[j]);
   recording.columns.resize(chosen.size());
   do {
     times.read_row();
@@ -146,7 +178,18 @@ Recording DataFile::read(const std::optional<ColumnChoice>& time_column, const s
       throw InvalidInput(fmt::format("the start and increment of '{}' give times that overflow", table.file().name()));
     }
   }
+  if (time_scale) scale_times(recording.times, *time_scale);
   return recording;
+}
+
+void scale_times(std::vector<double>& times, double scale) {
+  if (!(scale > 0)) throw InvalidInput(fmt::format("the time scale must be positive, not {}", scale));
+  const double rate = snapped(1 / scale);
+  const bool divides = std::isfinite(rate) && rate > 1 && rate == std::round(rate);
+  for (double& time : times) {
+    time = divides ? time / rate : time * scale;
+    if (!std::isfinite(time)) throw InvalidInput(fmt::format("the time scale {} gives times that overflow", scale));
+  }
 }
 
 }  // namespace wellposed

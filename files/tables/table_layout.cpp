@@ -3,12 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <utility>
 
 #include "../../core/unicode.hpp"
 #include "cell_number.hpp"
 #include "column_words.hpp"
+#include "monitor_line.hpp"
+#include "timestamp.hpp"
 
 namespace wellposed {
 namespace {
@@ -18,9 +21,10 @@ using Kinds = std::vector<CellKind>;
 
 class LayoutFinder {
  public:
-  LayoutFinder(const std::vector<Line>& lines, const LineReader& reader) : lines_(lines), reader_(reader) {
+  LayoutFinder(const std::vector<Line>& lines, const LineReader& reader, bool is_sheet)
+      : lines_(lines), reader_(reader), is_sheet_(is_sheet) {
     if (lines.empty()) throw InvalidInput(fmt::format("'{}' is empty", reader.file().name()), reader.file().named_at());
-    layout_.separator = find_separator(lines);
+    layout_.separator = is_sheet ? ',' : find_separator(lines);
     for (const Line& line : lines) rows_.emplace_back(line.text, layout_.separator);
   }
 
@@ -28,6 +32,7 @@ class LayoutFinder {
     find_usual_row();
     find_first_row();
     find_header();
+    take_labels();
     const std::size_t width = std::max(layout_.names.size(), usual_.size());
     layout_.names.resize(width);
     layout_.units.resize(width);
@@ -38,6 +43,8 @@ class LayoutFinder {
         if (layout_.kinds[j] == CellKind::empty) layout_.kinds[j] = rows_[i].kinds[j];
       }
     }
+    pass_over_settings_beside();
+    for (std::size_t j = 0; j < width; ++j) layout_.courses.push_back(course_of(j));
     return std::move(layout_);
   }
 
@@ -48,6 +55,10 @@ class LayoutFinder {
   // The commonest pattern of cells. An instrument's settings, a label and then numbers, count for little.
   void find_usual_row() {
     const std::size_t most = std::ranges::max_element(rows_, {}, &ExaminedRow::values)->values;
+    const auto unsaved = std::ranges::find_if(
+        lines_, [](const Line& line) { return line.text.find(unsaved_formula) != std::string_view::npos; });
+    if (most == 0 && unsaved != lines_.end())
+      throw InvalidInput(std::vector{unsaved_formula_at(at_line(unsaved - lines_.begin()))});
     if (most == 0) {
       throw InvalidInput(fmt::format("'{}' has no rows of numbers", reader_.file().name()), at_line(lines_.size() - 1));
     }
@@ -75,10 +86,11 @@ class LayoutFinder {
 
   // The header that pandas writes for columns without names: ",0,1,2".
   [[nodiscard]] bool counts_columns(const ExaminedRow& row) const {
-    for (std::size_t j = 0; j < row.cells.size(); ++j) {
-      if (row.cells[j] != (j == 0 ? "" : std::to_string(j - 1))) return false;
+    const std::size_t first = std::ranges::find_if_not(row.cells, &std::string_view::empty) - row.cells.begin();
+    for (std::size_t j = first; j < row.kinds.size(); ++j) {
+      if (row.cells[j] != std::to_string(j - first)) return false;
     }
-    return row.cells.size() > 1;
+    return first > 0 && first < row.kinds.size() && (first == 1 || first > key_);
   }
 
   // A row of data with a fault must be reported, not passed over as preamble.
@@ -90,7 +102,10 @@ class LayoutFinder {
       if (cell.starts_with('-')) cell.remove_prefix(1);
       return !cell.empty() && is_ascii_digit(cell[0]);
     };
-    if (row.cells.size() == usual_.size() && std::ranges::all_of(row.cells, starts_as_number) &&
+    const auto is_meant_as_number = [&](std::string_view cell) {
+      return starts_as_number(cell) || is_arithmetic(cell);
+    };
+    if (row.cells.size() == usual_.size() && std::ranges::all_of(row.cells, is_meant_as_number) &&
         row.kind(key_) == CellKind::text)
       return true;
     return row.kind(key_) == usual_[key_] || is_gap_word(key) ||
@@ -128,8 +143,20 @@ class LayoutFinder {
     return words;
   }
 
+  // A sketch prints greetings more often than names, so only what is plainly a name for each value counts.
+  [[nodiscard]] Cells monitor_headings(const ExaminedRow& row) const {
+    Cells cells = row.cells;
+    cells[0] = {};
+    const auto is_sentence = [this](std::string_view cell) {
+      return (!cell.empty() && std::string_view(".!:").find(cell.back()) != std::string_view::npos) ||
+             (usual_.size() == 2 && split_unit(cell).name.find(' ') != std::string_view::npos);
+    };
+    return row.kinds.size() == usual_.size() && std::ranges::none_of(cells, is_sentence) ? cells : Cells();
+  }
+
   [[nodiscard]] Cells headings(std::size_t i) const {
     std::string_view text = lines_[i].text;
+    if (MonitorLine::of(text)) return monitor_headings(rows_[i]);
     if (is_comment_line(text)) text.remove_prefix(std::min(text.find_first_not_of(" \t#%/"), text.size()));
     Cells cells;
     split_cells(text, layout_.separator, cells);
@@ -142,7 +169,8 @@ class LayoutFinder {
   }
 
   [[nodiscard]] bool fits_columns(std::size_t i) const {
-    const Cells cells = headings(i);
+    Cells cells = headings(i);
+    if (is_sheet_ && cells.size() > 1 && cells.size() < value_width_) cells.resize(value_width_);
     if (cells.size() < value_width_ || lines_[i].text.starts_with("```") || declared_separator(lines_[i].text)) {
       return false;
     }
@@ -198,6 +226,13 @@ class LayoutFinder {
       if (!holds_units(headings(*header), headings(*above))) break;
       units = std::exchange(header, above);
     }
+    // A logger may put the names above further rows, of units and of what it did, that are empty over the time.
+    for (std::size_t i = header.value_or(0); header && i > 0 && touches_next(i - 1) && fits_columns(i - 1); --i) {
+      if (!headings(*header)[key_].empty() || std::ranges::any_of(headings(*header), names_time)) break;
+      if (rows_[i - 1].values > 0 || !names_time(headings(i - 1)[key_])) continue;
+      header = i - 1;
+      units = i;
+    }
     // Below the header, a line of text does not make preamble of the rows before it.
     for (std::size_t i = layout_.first_row; header && --i > *header;) {
       if (rows_[i].kind(key_) == usual_[key_] && rows_[i].cells.size() > 1) layout_.first_row = i;
@@ -210,15 +245,60 @@ class LayoutFinder {
     if (layout_.first_row > 0) examine_line_above(layout_.first_row - 1, header);
   }
 
+  void take_labels() {
+    const std::optional<MonitorLine> monitor = MonitorLine::of(lines_[layout_.first_row].text);
+    if (!monitor || monitor->labels().empty()) return;
+    layout_.names = monitor->labels();
+    layout_.names.emplace(layout_.names.begin());
+  }
+
+  // Tektronix writes "Source,CH1" and the like beside the first rows. Those are columns without names that most rows
+  // leave empty, the first of them text. The source names the last column of the data that follows.
+  void pass_over_settings_beside() {
+    const auto is_spare = [this](std::size_t j) {
+      return j < value_width_ && usual_[j] == CellKind::empty && layout_.names[j].empty();
+    };
+    std::vector<std::string> sources(value_width_);
+    for (std::size_t j = 0; j < value_width_; ++j) {
+      if (!is_spare(j) || !is_spare(j + 1) || layout_.kinds[j] != CellKind::text) continue;
+      const std::size_t labels = j;
+      for (; is_spare(j); ++j) layout_.kinds[j] = CellKind::empty;
+      while (j + 1 < value_width_ && is_value(usual_[j + 1])) ++j;
+      for (const ExaminedRow& row : rows_) {
+        if (row.kind(labels + 1) != CellKind::empty && same_column(row.cells[labels], "source"))
+          sources[j] = row.cells[labels + 1];
+      }
+    }
+    if (!std::ranges::all_of(sources, &std::string::empty)) layout_.other_names.push_back(std::move(sources));
+  }
+
+  [[nodiscard]] ColumnCourse course_of(std::size_t column) const {
+    std::vector<double> numbers;
+    for (std::size_t i = layout_.first_row; i < rows_.size(); ++i) {
+      const CellKind kind = rows_[i].kind(column);
+      if (!is_value(kind) || kind != layout_.kinds[column]) continue;
+      const std::string_view cell = rows_[i].cells[column];
+      const Timestamp stamp = kind == CellKind::stamp ? parse_timestamp(cell).value_or(Timestamp()) : Timestamp();
+      if (kind == CellKind::stamp && (!stamp.has_date || stamp.nanoseconds != 0)) return ColumnCourse::other;
+      numbers.push_back(parse_cell_number(cell).value_or(CellNumber()).value);
+    }
+    if (layout_.kinds[column] == CellKind::stamp) return ColumnCourse::midnights;
+    if (!std::ranges::is_sorted(numbers)) return ColumnCourse::falls;
+    const auto skips = [](double a, double b) { return a != std::floor(a) || b != a + 1; };
+    return numbers.size() > 1 && std::ranges::adjacent_find(numbers, skips) == numbers.end() ? ColumnCourse::counts
+                                                                                             : ColumnCourse::other;
+  }
+
   void examine_line_above(std::size_t i, std::optional<std::size_t> header) {
     const ExaminedRow& row = rows_[i];
     if (row.kinds.empty() || !touches_next(i) || i == header || declared_separator(lines_[i].text)) return;
     if (header && holds_units(headings(i), headings(*header))) return;
+    if (MonitorLine::of(lines_[i].text)) return;
     const std::size_t count = row.cells.size();
     if (is_setting(i)) {
       layout_.doubt = {fmt::format("this line starts with '{}', so it is not taken as data", abridged(row.cells[key_])),
                        at_line(i), "if it is a title or a setting, start it with '#'"};
-    } else if (count >= 2 && count < value_width_ && row.values == 0) {
+    } else if (!is_sheet_ && count >= 2 && count < value_width_ && row.values == 0) {
       Diagnostic misfit{fmt::format("this line has {} names, but the rows below have {} cells", count, usual_.size()),
                         at_line(i), "if it is a title, start it with '#'"};
       if (layout_.separator == ',') {
@@ -246,6 +326,7 @@ class LayoutFinder {
 
   const std::vector<Line>& lines_;
   const LineReader& reader_;
+  bool is_sheet_;
   std::vector<ExaminedRow> rows_;
   TableLayout layout_;
   Kinds usual_;
@@ -256,8 +337,8 @@ class LayoutFinder {
 
 }  // namespace
 
-TableLayout find_layout(const std::vector<Line>& lines, const LineReader& reader) {
-  return LayoutFinder(lines, reader).run();
+TableLayout find_layout(const std::vector<Line>& lines, const LineReader& reader, bool is_sheet) {
+  return LayoutFinder(lines, reader, is_sheet).run();
 }
 
 }  // namespace wellposed

@@ -6,11 +6,17 @@
 #include <utility>
 
 #include "../../core/unicode.hpp"
+#include "../archive.hpp"
 #include "cell_number.hpp"
+#include "monitor_line.hpp"
+#include "workbook.hpp"
 
 namespace wellposed {
 
-TableReader::TableReader(InputFile file) : reader_(std::move(file), true) {
+TableReader::TableReader(InputFile file, const std::string& sheet)
+    : sheet_(Archive::is_archive(file) ? sheet_as_csv(file, sheet) : ""),
+      reader_(sheet_.empty() ? std::move(file) : file.with_content(sheet_), sheet_.empty()) {
+  if (sheet_.empty() && !sheet.empty()) refuse_sheet(reader_.file(), sheet);
   constexpr std::size_t most_lines = 1000;
   constexpr std::size_t most_bytes = 1U << 20U;
   constexpr std::size_t least_lines = 4;
@@ -21,7 +27,7 @@ TableReader::TableReader(InputFile file) : reader_(std::move(file), true) {
     bytes += line.text.size();
     head_.push_back({head_text_.emplace_back(line.text), line.number});
   }
-  layout_ = find_layout(head_, reader_);
+  layout_ = find_layout(head_, reader_, !sheet_.empty());
   next_in_head_ = layout_.first_row;
   columns_.resize(layout_.names.size());
 
@@ -46,9 +52,19 @@ bool TableReader::next_row() {
     if (!is_ascii_digit(line_.text[0]) && is_comment_line(line_.text)) continue;
     split_row(line_.text, layout_.separator, cells_);
     if (std::ranges::all_of(cells_, &std::string_view::empty)) continue;
-    if (cells_.size() != columns_.size()) check_width();
+    if (layout_.kinds[0] == CellKind::stamp) check_wording();
+    if (cells_.size() != columns_.size() && !side_notes_) check_width();
     return true;
   }
+}
+
+void TableReader::check_wording() {
+  const std::optional<MonitorLine> monitor = MonitorLine::of(line_.text);
+  if (!monitor) return;
+  if (!wording_) wording_ = monitor->wording();
+  if (monitor->wording() == *wording_) return;
+  throw InvalidInput("the labels and units of this row are not those of the first row", where(1),
+                     "print all the values on each line, and start a line that is not data with '#'");
 }
 
 // A number past the last column, or a missing cell where blanks part them, means that the others may have shifted.
@@ -60,6 +76,7 @@ void TableReader::check_width() const {
   };
   for (std::size_t j = width; j < cells_.size(); ++j) {
     if (kind_of_cell(cells_[j]) != CellKind::number) continue;
+    if (!sheet_.empty()) refuse(j, "move what is not data to another sheet");
     refuse(j, layout_.separator == ',' ? "a number with a comma needs quotes, or semicolons between cells" : "");
   }
   for (std::size_t j = cells_.size(); j < width && layout_.separator == by_blanks; ++j) {
@@ -89,6 +106,7 @@ std::string TableReader::describe(std::size_t column) const {
 
 void TableReader::refuse_cell(std::size_t column) const {
   const std::string_view text = cell(column);
+  if (text == unsaved_formula) throw InvalidInput(std::vector{unsaved_formula_at(where(column))});
   if (text.empty() || is_gap_word(text)) {
     throw InvalidInput(fmt::format("{} has a gap here: {}", describe(column),
                                    text.empty() ? "the cell is empty" : fmt::format("'{}' is not a number", text)),

@@ -1,4 +1,4 @@
-// The rows of a CSV-like file, one at a time.
+// The rows of a CSV-like file or of a workbook's sheet, one at a time.
 #pragma once
 
 #include <cstddef>
@@ -15,7 +15,8 @@ namespace wellposed {
 /// Every member throws InvalidInput, with the line, for a fault in the file.
 class TableReader {
  public:
-  explicit TableReader(InputFile file);
+  /// `sheet` is one of a workbook; by default the first.
+  TableReader(InputFile file, const std::string& sheet);
   TableReader(const TableReader&) = delete;
   TableReader& operator=(const TableReader&) = delete;
   ~TableReader() = default;
@@ -32,6 +33,11 @@ class TableReader {
   }
   [[nodiscard]] Location where(std::size_t column) const { return reader_.locate(line_, cell(column)); }
   [[nodiscard]] double number(std::size_t column);
+  /// For a cell that is not a number.
+  [[noreturn]] void refuse_cell(std::size_t column) const;
+
+  /// From now on, numbers past the last column of a sheet are passed over. Unlike those of a text, they shift no cell.
+  void allow_side_notes() { side_notes_ = !sheet_.empty(); }
 
   /// "column 'flow'", or "column 2".
   [[nodiscard]] std::string describe(std::size_t column) const;
@@ -56,8 +62,11 @@ class TableReader {
   };
 
   void check_width() const;
-  [[noreturn]] void refuse_cell(std::size_t column) const;
+  void check_wording();
 
+  std::string sheet_;  // as CSV; empty for a text file
+  bool side_notes_ = false;
+  std::optional<std::string> wording_;  // of the serial monitor's first row
   LineReader reader_;
   std::deque<std::string> head_text_;
   std::vector<Line> head_;  // the lines from which the layout was found

@@ -6,6 +6,7 @@
 #include "../../core/names.hpp"
 #include "../../core/unicode.hpp"
 #include "cell_number.hpp"
+#include "monitor_line.hpp"
 #include "timestamp.hpp"
 
 namespace wellposed {
@@ -23,6 +24,12 @@ bool is_comment_line(std::string_view line) {
 }
 
 void split_row(std::string_view line, char separator, std::vector<std::string_view>& cells) {
+  if (const std::optional<MonitorLine> monitor = MonitorLine::of(line)) {
+    cells = monitor->labelled_values();
+    if (cells.empty()) split_cells(monitor->printed, separator, cells);
+    if (!monitor->printed.empty()) cells.insert(cells.begin(), monitor->stamp);
+    return;
+  }
   split_cells(line, separator, cells);
   if (separator != by_blanks || line.find(':') == std::string_view::npos) return;
   std::size_t kept = 0;
@@ -48,6 +55,10 @@ ExaminedRow::ExaminedRow(std::string_view line, char separator) {
   if (is_comment_line(line)) return;
   split_row(line, separator, cells);
   for (const std::string_view cell : cells) kinds.push_back(kind_of_cell(cell));
+  // The serial monitor also stamps a header and a greeting.
+  const bool is_message = MonitorLine::of(line) && std::none_of(kinds.begin() + 1, kinds.end(), is_value) &&
+                          std::ranges::none_of(cells, is_gap_word);
+  if (is_message) kinds[0] = CellKind::empty;
   while (!kinds.empty() && kinds.back() == CellKind::empty) kinds.pop_back();
   values = std::ranges::count_if(kinds, is_value);
 }
@@ -72,7 +83,8 @@ char find_separator(const std::vector<Line>& lines) {
     std::vector<Score> scores = {{'\t'}, {';'}, {','}, {by_blanks}};
     for (Score& score : scores) {
       for (const Line& line : lines) {
-        const ExaminedRow row(line.text, score.separator);
+        const std::optional<MonitorLine> monitor = MonitorLine::of(line.text);
+        const ExaminedRow row(monitor ? monitor->printed : line.text, score.separator);
         if (row.values < needed || row.cells.size() < 2) continue;
         ++score.rows;
         score.values += static_cast<double>(row.values);

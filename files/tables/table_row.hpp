@@ -20,7 +20,8 @@ inline void extend_cell(std::string_view& cell, std::string_view later) {
   cell = std::string_view(cell.data(), later.data() + later.size() - cell.data());
 }
 
-/// `split_cells`, but where blanks part the cells, a date and its clock time stay together.
+/// `split_cells`, but where blanks part the cells, a date and its clock time stay together. Of a line of the serial
+/// monitor, the stamp is the first cell, and neither its arrow nor labels are any.
 void split_row(std::string_view line, char separator, std::vector<std::string_view>& cells);
 
 [[nodiscard]] CellKind kind_of_cell(std::string_view cell);

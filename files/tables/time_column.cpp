@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "../../core/unicode.hpp"
+#include "cell_number.hpp"
 #include "column_words.hpp"
 
 namespace wellposed {
@@ -19,31 +20,47 @@ constexpr double day_of_2060 = 58441;
 
 }  // namespace
 
-TimeColumn::TimeColumn(TableReader& table, std::size_t column) : table_(table), column_(column) {
-  const TableLayout& layout = table.layout();
-  stamps_ = layout.kinds[column] == CellKind::stamp;
+TimeColumn::TimeColumn(TableReader& table, std::size_t column, bool is_scaled) : table_(table), column_(column) {
+  stamps_ = table.layout().kinds[column] == CellKind::stamp;
   if (!stamps_) {
-    const NameAndUnit heading = split_unit(layout.names[column]);
-    std::string_view unit = layout.units[column].empty() ? heading.unit : layout.units[column];
-    if (unit.starts_with('[') || unit.starts_with('(')) unit = split_unit(unit).unit;
-    if (is_time_unit(unit) && !is_second(unit)) {
-      warnings_.push_back({fmt::format("time is in {}, and is used as it stands, not converted to seconds", unit),
-                           table.where(column)});
-    } else if (const double start = table.number(column); unit.empty() && start >= day_of_2000 && start < day_of_2060) {
-      warnings_.push_back({"this time could be a spreadsheet's count of days, but is used as it stands",
-                           table.where(column), "save dates in the form 2026-03-01 10:00:00"});
-    }
+    if (!is_scaled) doubt_the_unit();
     return;
   }
   const Timestamp first = stamp_at(column);
-  if (first.has_date != first.has_clock && (first.has_date || column > 0)) {
-    const std::size_t beside = first.has_date ? column + 1 : column - 1;
-    const std::optional<Timestamp> other = parse_timestamp(table.cell(beside));
-    if (other && other->has_date != first.has_date && other->has_clock != first.has_clock) partner_ = beside;
-  }
+  // pandas and spreadsheets write a bare date with the clock at midnight.
+  const auto is_date = [&](std::size_t j) {
+    return j < table.layout().courses.size() && table.layout().courses[j] == ColumnCourse::midnights;
+  };
+  const auto is_clock = [&](std::size_t j) {
+    const std::optional<Timestamp> stamp = parse_timestamp(table.cell(j));
+    return stamp && !stamp->has_date;
+  };
+  if (is_date(column) && is_clock(column + 1)) partner_ = column + 1;
+  if (column > 0 && is_clock(column) && is_date(column - 1)) partner_ = column - 1;
   if (first.could_be_minutes && !partner_) {
     warnings_.push_back({fmt::format("'{}' is read as hours and minutes", abridged(table.cell(column))),
                          table.where(column), "write the hours, the minutes and the seconds to leave no doubt"});
+  }
+}
+
+void TimeColumn::doubt_the_unit() {
+  const TableLayout& layout = table_.layout();
+  std::string_view unit = time_unit_in(layout.units[column_]);
+  if (unit.empty()) unit = time_unit_in(layout.names[column_]);
+  for (const std::vector<std::string>& others : layout.other_names) {
+    if (unit.empty() && column_ < others.size() && is_time_unit(others[column_])) unit = others[column_];
+  }
+  const auto mend = [](double scale) {
+    return fmt::format(
+        "for seconds, set time_scale: {0} in a table, or give --time-scale {0} with --input; 1 keeps it as it is",
+        scale);
+  };
+  if (const double seconds = seconds_in(unit).value_or(1); seconds != 1) {
+    warnings_.push_back({fmt::format("time is in {}, and is used as it stands, not converted to seconds", unit),
+                         table_.where(column_), mend(seconds)});
+  } else if (const double start = table_.number(column_); unit.empty() && start >= day_of_2000 && start < day_of_2060) {
+    warnings_.push_back({"this time could be a spreadsheet's count of days, but is used as it stands",
+                         table_.where(column_), "save dates in the form 2026-03-01 10:00:00; or " + mend(86400)});
   }
 }
 
@@ -51,6 +68,7 @@ Timestamp TimeColumn::stamp_at(std::size_t column) const {
   const std::string_view text = table_.cell(column);
   const std::optional<Timestamp> stamp = parse_timestamp(text);
   if (stamp && std::ranges::any_of(stamp->days, [](std::optional<int> day) { return day.has_value(); })) return *stamp;
+  if (text == unsaved_formula) table_.refuse_cell(column);
   throw InvalidInput(text.empty() ? "the time has a gap here: the cell is empty"
                                   : fmt::format("'{}' is not a date or a clock time", abridged(text)),
                      table_.where(column), "write it in the form 2026-03-01 10:00:00");
@@ -60,9 +78,9 @@ void TimeColumn::refuse_backward() const {
   throw InvalidInput(
       fmt::format("time runs backward: '{}' is earlier than the row above", abridged(table_.cell(column_))),
       table_.where(column_),
-      stamps_
-          ? "sort the rows by time; if the clocks were put back, give times with their zone"
-          : fmt::format("sort the rows by time; or if {} is not the time, set time_column", table_.describe(column_)));
+      stamps_ ? "sort the rows by time; if the clocks were put back, give times with their zone"
+              : fmt::format("sort the rows by time; or if {} is not the time, set time_column or --time-column",
+                            table_.describe(column_)));
 }
 
 void TimeColumn::read_row() {

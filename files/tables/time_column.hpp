@@ -15,7 +15,8 @@ namespace wellposed {
 class TimeColumn {
  public:
   /// `table` is at its first row. A column of dates beside one of clock times makes one time with it.
-  TimeColumn(TableReader& table, std::size_t column);
+  /// Unless the user has given a scale, a unit other than seconds gets a warning.
+  TimeColumn(TableReader& table, std::size_t column, bool is_scaled);
 
   [[nodiscard]] bool uses(std::size_t column) const { return column == column_ || column == partner_; }
 
@@ -34,6 +35,7 @@ class TimeColumn {
     Days days = {};
   };
 
+  void doubt_the_unit();
   [[nodiscard]] Timestamp stamp_at(std::size_t column) const;
   void read_stamp();
   [[nodiscard]] std::size_t settle_reading() const;

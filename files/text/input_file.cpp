@@ -71,6 +71,12 @@ InputFile::InputFile(const std::filesystem::path& path, std::size_t max_bytes, L
 
 InputFile::InputFile(std::string name, std::string_view bytes) : name_(std::move(name)), memory_(bytes) {}
 
+InputFile InputFile::with_content(std::string_view bytes) const {
+  InputFile other(name_, bytes);
+  other.named_at_ = named_at_;
+  return other;
+}
+
 void InputFile::require_within_limit(std::size_t bytes) const {
   if (bytes <= max_bytes_) return;
   const std::string limit = max_bytes_ >> 30U != 0   ? fmt::format("{} GB", max_bytes_ >> 30U)

@@ -20,6 +20,9 @@ class InputFile {
   /// `bytes` must outlive this.
   InputFile(std::string name, std::string_view bytes);
 
+  /// The same file by its name and place, but with other content, which must outlive it.
+  [[nodiscard]] InputFile with_content(std::string_view bytes) const;
+
   /// The start of what `read` will give: `count` bytes, or all that are left.
   [[nodiscard]] std::string_view peek(std::size_t count);
   /// Appends the next piece to `bytes`. False at the end.

@@ -111,8 +111,10 @@ std::string plain_text(std::string_view bytes) {
 TextReader::TextReader(InputFile file) : file_(std::move(file)) {
   using namespace std::string_view_literals;
   const std::string_view head = file_.peek(512);
-  if (head.starts_with("PK\3\4") || head.starts_with("\xD0\xCF\x11\xE0")) {
-    refuse_binary(file_, "a workbook, a document or an archive", "save it as plain text or CSV");
+  if (head.starts_with("PK\3\4")) refuse_binary(file_, "a workbook, a document or an archive", "save it as plain text");
+  if (head.starts_with("\xD0\xCF\x11\xE0")) {
+    refuse_binary(file_, "a workbook or a document that is old or has a password",
+                  "save it as plain text, or data as CSV or as .xlsx without a password");
   }
   if (head.starts_with("\x1F\x8B")) refuse_binary(file_, "a compressed one", "unpack it first");
   if (head.starts_with("MATLAB ") && head.find("MAT-file") < 20) refuse_binary(file_, "a MAT file", "");

@@ -109,7 +109,7 @@ std::string report(const Diagram& diagram, const ReportOptions& options, Warning
   const Schematic schematic = read_schematic(diagram);
   std::optional<Model> model;
   try {
-    model = compile(diagram, {.input_file = options.input_file});
+    model = compile(diagram, {.input_file = options.input_file, .input_options = options.input_options});
   } catch (const IllPosed&) {
     model.reset();  // the schematic's warnings say why
   }

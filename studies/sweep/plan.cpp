@@ -22,6 +22,7 @@ SweepPlan::SweepPlan(Diagram swept, SweepOptions given)
   }
   const Diagram first = diagram_for(points[0]);  // which refuses an unknown name
   compile_options.input_file = options.input_file;
+  compile_options.input_options = options.input_options;
   for (const Metric& metric : options.metrics) compile_options.outputs.push_back(metric.signal);
 
   try {
@@ -48,7 +49,7 @@ Diagram SweepPlan::diagram_for(std::span<const double> values) const {
 // A fault counts as the diagram's own where its own values and runs from all over the sweep have one.
 Flat SweepPlan::flatten_any_run() const {
   constexpr std::int64_t tries = 64;
-  const FlattenOptions wanted{compile_options.input_file, compile_options.outputs};
+  const FlattenOptions wanted{input_data(compile_options), compile_options.outputs};
   std::exception_ptr first_fault;
   for (std::int64_t k = 0, count = std::min(tries, points.size()); k < count; ++k) {
     try {

@@ -1,5 +1,8 @@
 #include "../../files/tables/data_file.hpp"
 
+#include <fmt/core.h>
+
+#include <array>
 #include <random>
 
 #include "../../core/numbers.hpp"
@@ -33,6 +36,16 @@ TEST_CASE("one recording, as many programs save it") {
       "time,flow\n2026-02-28T23:59:59,0.5\n2026-03-01T00:00:00,-1200.25\n",
       "date time flow\n2026-03-01 10:00:00 0.5\n2026-03-01 10:00:01 -1200.25\n",
       "date;time;flow\n31.12.2026;23:59:59;0,5\n01.01.2027;00:00:00;-1200,25\n",
+      "date,time,flow\n2026-03-01 00:00:00,23:59:59,0.5\n2026-03-02 00:00:00,00:00:00,-1200.25\n",
+      "k,time,flow\n7,0,0.5\n8,1,-1200.25\n", "No.;Relative time;flow\n10;0;0,5\n30;1;-1200,25\n",
+      "Scan,Logged,flow\n1,10:00:00,0.5\n2,10:00:01,-1200.25\n", "heat,t,flow\n5,0,0.5\n4,1,-1200.25\n",
+      "TOA5,Mast,CR300\nTIMESTAMP,RECORD,flow\nTS,RN,l/s\n,,Avg\n2026-03-01 10:00:00,0,0.5\n2026-03-01 "
+      "10:00:01,1,-1200.25\n",
+      "Source,flow,,0,0.5,\n,,,1,-1200.25,\n",
+      "09:59:58.000 -> Starting...\n09:59:58.000 -> \n09:59:58.000 -> n\tflow\n10:00:00.250 -> 3\t0.5\n10:00:01.250 -> "
+      "2\t-1200.25\n",
+      "10:00:00.250 -> Heat: 20.5 C Flow: 0.5 l/s\n10:00:01.250 -> Heat: 9 C Flow: -1200.25 l/s\n",
+      "10:00:00.250 -> pump:on,flow:0.5\n10:00:01.250 -> pump:off,flow:-1200.25\n",
       "time,flow\n23:59:59.5,0.5\n00:00:00.5,-1200.25\n");
   INFO(text);
   const Recording recording = recorded(text, {{"flow"}});
@@ -81,6 +94,10 @@ TEST_CASE("a fault in data is named at its line") {
       {"t,u\n01/02/2026,1\n02/02/2026,1\n", ":3:1:", "ambiguous"},
       {"t,u\n2026-02-28,1\n2026-02-30,1\n", ":3:1:", "not a date"},
       {"t,\"two\nlines\"\n0,1\n1,x\n", ":4:3:", "'x'"},
+      {"10:00:00.0 -> a:1,b:2\n10:00:01.0 -> b:1,a:2\n", ":2:", "labels"},
+      {"10:00:00.0 -> u:1V\n10:00:01.0 -> u:900mV\n", ":2:", "units"},
+      {"10:00:00.0 -> 1\n10:00:01.0 -> Error: 5\n", ":2:", "labels"},
+      {"10:00:00.0 -> nan\n10:00:01.0 -> 5\n", ":1:", "gap"},
       {"0\n1\n", ":1:", "besides the time"},
   }));
   INFO(text);
@@ -95,6 +112,7 @@ TEST_CASE("a doubtful reading gets a warning") {
       {"t,u\n12:30,1\n", "hours and minutes"},
       {"t,u\nzero,1\n1,2\n", "not taken as data"},
       {"k,time,u\n0,5,1\n", "first column"},
+      {"k,uptime,u\n0,5,1\n1,7,1\n", "first column"},
   }));
   CHECK_THAT(recorded(text).warnings.at(0).message, Says(cause));
 }
@@ -106,7 +124,7 @@ TEST_CASE("columns are chosen by name or by number") {
   CHECK_THROWS_WITH(recorded(text, {{"V (V)"}}), Says("2 columns"));
   CHECK_THROWS_WITH(recorded(text, {{"Höhr"}}), Says("did you mean 'Höhe'?"));
   CHECK_THROWS_WITH(recorded(text, {{"5"}}), Says("0 to 4"));
-  CHECK(DataFile::from_memory("f", "0,1,2\n").column_names() == Names{"", "", ""});
+  CHECK(DataFile::from_memory("f", "0,1,2\n").headings().names == Names{"", "", ""});
 }
 
 TEST_CASE("numbered samples take their clock from the header") {
@@ -131,4 +149,47 @@ TEST_CASE("a long result reads back exactly") {
   CHECK(recording.names == names);
   CHECK((recording.columns == columns));
   CHECK_THROWS_WITH(recorded(text + "\n0,0,0,0,0"), Says("f.csv:3002:1:"));
+}
+
+TEST_CASE("a time in another unit gets a warning with its scale, until one is given") {
+  const auto [header, scale] = GENERATE(table<std::string, std::string>({
+      {"millis()", "0.001"},
+      {"ms", "0.001"},
+      {"TimeMs", "0.001"},
+      {"t/µs", "1e-06"},
+      {"Zeit [Min.]", "60"},
+      {"hours since start", "3600"},
+      {"t (d)", "86400"},
+      {"t,u\nh", "3600"},
+  }));
+  const std::string text = header + ",V\n0,1\n9,2\n";
+  INFO(text);
+  CHECK(recorded(text).times == Numbers{0, 9});
+  CHECK_THAT(recorded(text).warnings.at(0).hint, Says("time_scale: " + scale + " "));
+  const Recording scaled = DataFile::from_memory("f", text).read({}, {}, 0.001);
+  CHECK(scaled.times == Numbers{0, 0.009});
+  CHECK(scaled.warnings.empty());
+}
+
+TEST_CASE("the serial monitor gives what was printed, however it was parted") {
+  std::mt19937 random(11);
+  for (int trial = 0; trial < 60; ++trial) {
+    const std::string between = std::array{",", ", ", " ", "\t", ";"}[trial % 5];
+    const bool labelled = trial % 2 == 0;
+    std::vector<Numbers> columns(1 + random() % 4);
+    Numbers times;
+    std::string text = trial % 3 == 0 ? "11:59:59.000 -> Sensor is ready.\n" : "";
+    for (int row = 0; row < 4; ++row) {
+      times.push_back(row * 0.25);
+      text += fmt::format("12:00:00.{:03} -> ", 250 * row);
+      for (std::size_t j = 0; j < columns.size(); ++j) {
+        const double value = columns[j].emplace_back(static_cast<double>(random() % 1024) / (trial % 4 < 2 ? 1 : -4));
+        text += fmt::format("{}{}{}", j > 0 ? between : "", labelled ? fmt::format("x{}:", j) : "", value);
+      }
+      text += "\r\n";
+    }
+    INFO(text);
+    CHECK(recorded(text).times == times);
+    CHECK(recorded(text).columns == columns);
+  }
 }
