@@ -12,12 +12,22 @@
 namespace wellposed {
 namespace {
 
+// An input `v` must not follow a column because its unit is V.
+Headings headings_of(const InputData& data, Files& files) {
+  Headings headings = files.headings({data.file, data.options.sheet});
+  for (std::vector<std::string>& row : headings.others) std::ranges::replace_if(row, is_unit, "");
+  return headings;
+}
+
 // The first column is the time, unless another is chosen or headed so.
 std::optional<std::size_t> column_called(const Headings& headings, const DataOptions& options,
                                          const std::string& name) {
   std::vector<std::size_t> found = headings.find(name);
-  if (options.time_column.empty() && std::none_of(headings.names.begin() + 1, headings.names.end(), names_time))
-    std::erase(found, 0);
+  const std::size_t first = headings.filled.at(0);
+  const auto is_time = [&](std::size_t j) { return j != first && names_time(headings.names[j]); };
+  if (options.time_column.empty() && std::ranges::count(found, first) > 0 &&
+      std::ranges::none_of(headings.filled, is_time))
+    std::erase(found, first);
   if (found.size() > 1) throw InvalidInput(fmt::format("the data has two columns '{}'", name));
   return found.empty() ? std::nullopt : std::optional(found[0]);
 }
@@ -34,7 +44,7 @@ std::vector<std::size_t> columns_in_order(const Headings& headings, const DataOp
 }  // namespace
 
 void widen_inputs(Equations& equations, const InputData& data, Files& files) {
-  const Headings headings = files.headings({data.file, data.options.sheet});
+  const Headings headings = headings_of(data, files);
   for (const NamedPort& input : equations.declared_inputs) {
     Index& width = equations.netlist.width(input.port);
     if (width != 0) continue;
@@ -44,7 +54,7 @@ void widen_inputs(Equations& equations, const InputData& data, Files& files) {
 
 void drive_inputs(Equations& equations, const InputData& data, Files& files, Warnings& warnings) {
   const auto& [file, options] = data;
-  const Headings headings = files.headings({file, options.sheet});
+  const Headings headings = headings_of(data, files);
   const std::vector<std::string> names = names_of(equations, equations.declared_inputs);
   const Exprs signals = signals_of(equations, equations.declared_inputs);
   if (names.empty()) throw InvalidInput("data is given, but the diagram declares no inputs", {}, "add inputs: [u]");

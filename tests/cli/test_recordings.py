@@ -1,5 +1,8 @@
 """`--input` and `table` read recordings alike."""
 
+import json
+import zipfile
+
 from program import Case
 
 FED = "inputs: [flow]\noutputs: [flow]\nsimulation: {stop: 2, interval: 0.5}"
@@ -38,6 +41,12 @@ class Recordings(Case):
         run = self.table("run --input data.txt --stop 1 --interval 1", "inputs: [light, heat]\noutputs: [light, heat]")
         self.assertEqual(run, {"t": [0, 1], "light": [512, 530], "heat": [20, 21]})
 
+    def test_a_unit_names_no_input(self) -> None:
+        self.write("data.txt", "t,flow,supply\ns,l/s,V\n0,1,12\n2,5,12\n")
+        command, diagram = "run --input data.txt", "inputs: [flow, v]\noutputs: [flow, v]"
+        self.assertEqual(set(self.table(command, diagram)["v"]), {0})
+        self.assertIn("no column for v", self.attempt(command, diagram).stderr)
+
     def test_the_counter_is_the_time_if_asked(self) -> None:
         text = "Sample,time,flow\n0,0,1\n1,7,3\n2,8,5\n"
         runs = self.both(text, "--time-column Sample", "time_column: Sample, columns: [flow]")
@@ -55,6 +64,27 @@ class Recordings(Case):
         self.refused(2, "run --input data.txt --time-scale 0", FED, "positive")
         self.refused(2, "run", tabled("file: data.txt, time_scale: -1"), "d.yaml:1:", "positive")
         self.refused(2, "run --time-scale 60", FED, "go with --input")
+
+    def test_the_sheets_of_a_workbook(self) -> None:
+        sheets = {"Run": [[0, 1], [2, 5]], "Day": [[0, 5], [2, 1]]}
+        link = "<Relationship Id='{0}' Type='relationships/{1}' Target='{0}.xml'/>"
+        with zipfile.ZipFile(self.folder / "pump.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
+            book.writestr("_rels/.rels", f"<Relationships>{link.format('book', 'officeDocument')}</Relationships>")
+            links = "".join(link.format(name, "worksheet") for name in sheets)
+            book.writestr("_rels/book.xml.rels", f"<Relationships>{links}</Relationships>")
+            listed = "".join(f"<sheet name='{name}' r:id='{name}'/>" for name in sheets)
+            book.writestr("book.xml", f"<workbook><sheets>{listed}</sheets></workbook>")
+            for name, rows in sheets.items():
+                cells = "".join(f"<row><c><v>{t}</v></c><c><v>{flow}</v></c></row>" for t, flow in rows)
+                book.writestr(f"{name}.xml", f"<worksheet><sheetData>{cells}</sheetData></worksheet>")
+        self.assertEqual(self.table("run --input pump.xlsx", FED)["flow"], RAMP)
+        self.assertEqual(self.table("run --input pump.xlsx --sheet Day", FED)["flow"], RAMP[::-1])
+        both = "blocks: {a: {type: table, file: pump.xlsx}, b: {type: table, file: pump.xlsx, sheet: Day}}"
+        self.close(self.table("run --stop 2 --interval 0.5", both), {"a": RAMP, "b": RAMP[::-1]}, 0)
+        matrices = "parameters: {A: {file: pump.xlsx}, B: {file: pump.xlsx, sheet: Day}}"
+        printed = self.program("eval", "A - B", "--json", "--in", self.write("m.yaml", matrices)).stdout
+        self.assertEqual(json.loads(printed)["value"], [[0, -4], [0, 4]])
+        self.refused(2, "check", tabled("file: pump.xlsx, sheet: Night"), "d.yaml:1:", "Night", "Run, Day")
 
     def test_a_sheet_is_asked_only_of_a_workbook(self) -> None:
         self.write("data.txt", "0,1\n2,5\n")
