@@ -173,7 +173,7 @@ void refuse_sharing(const std::vector<std::filesystem::path>& outputs) {
     for (std::size_t k = 0; k < i; ++k) {
       if (!are_one_output(outputs[k], outputs[i])) continue;
       throw InvalidInput(
-          fmt::format("two results would go to the same file, as {} and as {}", shown(outputs[k]), shown(outputs[i])),
+          fmt::format("two results would go to the same place, as {} and as {}", shown(outputs[k]), shown(outputs[i])),
           {}, "give each a file of its own");
     }
   }

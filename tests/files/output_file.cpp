@@ -113,7 +113,7 @@ TEST_CASE("two outputs are one file by any spelling, before or after it exists")
   };
   for (int trial = 0; trial < 20; ++trial) {
     CHECK_THROWS_WITH(refuse_sharing({spelling("a.csv"), "/dev/null", spelling(trial % 2 == 0 ? "link" : "a.csv")}),
-                      Says("same file"));
+                      Says("same place"));
     CHECK_NOTHROW(refuse_sharing({spelling("link"), spelling("runs/a.csv"), "/dev/null", "/dev/null"}));
   }
 }
