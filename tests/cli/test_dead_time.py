@@ -46,8 +46,8 @@ class Sampling(Case):
 
 class StepFigures(Case):
     def figures(self, blocks: str, connections: str, output: str = "p") -> dict[str, float]:
-        got: dict[str, float] = self.json("analyze --only step", f"""
-            {{inputs: [u], blocks: {{{blocks}}}, connections: [{connections}], outputs: {{y: {output}}}}}""")["step"][0][0]
+        diagram = f"{{inputs: [u], blocks: {{{blocks}}}, connections: [{connections}], outputs: {{y: {output}}}}}"
+        got: dict[str, float] = self.json("analyze --only step", diagram)["step"][0][0]
         return got
 
     def check(self, got: dict[str, float], y: Callable[[float], float], final: float, end: float) -> None:
@@ -74,8 +74,8 @@ class StepFigures(Case):
             def y(t: float, gain: float = gain, delay: float = delay) -> float:
                 return -sum((-gain * (t / delay - k)) ** k / factorial(k) for k in range(1, int(t / delay) + 1))
 
-            got = self.figures(f"d: {{type: delay, time: {delay}}}, p: {{type: transfer_function, tf: {gain / delay}/s}}",
-                               "u - p -> d -> p")
+            plant = f"p: {{type: transfer_function, tf: {gain / delay}/s}}"
+            got = self.figures(f"d: {{type: delay, time: {delay}}}, {plant}", "u - p -> d -> p")
             self.check(got, y, 1, 15 * delay)
             # It turns one delay after it has first reached 1.
             peak_time = root(lambda t: y(t) - 1, delay, 4 * delay) + delay

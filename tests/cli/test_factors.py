@@ -114,7 +114,8 @@ class Arithmetic(Case):
             got = [float(row["final(y)"]) for row in rows]
             # At least six successes in so many trials.
             n = 5000 + lead
-            self.close(got, [1 - sum(comb(n, k) * (1 - a) ** k * a ** (n - k) for k in range(6)) for a in (0.997, 0.999)])
+            self.close(got, [1 - sum(comb(n, k) * (1 - a) ** k * a ** (n - k) for k in range(6))
+                             for a in (0.997, 0.999)])
 
 
 class Sections(Case):
@@ -135,17 +136,18 @@ class Sections(Case):
     def test_a_faint_gain_is_right_or_warned_of(self) -> None:
         got = self.table("bode --omega 1e-5,1e-3", alone("tf: 3*s^4/(s + 0.7)^4"))
         self.close(got["y/u.db"], [20 * log10(3 * abs(w / complex(0.7, w)) ** 4) for w in got["omega"]])
-        loop = alone("tf: (s + 3)/((s^2 + s + 400)*(s^2 + 0.1*s + 0.04)*(s + 50)*(s + 20)^4)").replace("u ->", "u - p ->")
+        loop = alone("tf: (s + 3)/((s^2 + s + 400)*(s^2 + 0.1*s + 0.04)*(s + 50)*(s + 20)^4)")
         s = 1e6j
-        self.close(self.table("bode --omega 1e6", loop)["y/u.db"],
-                   [20 * log10(abs((s + 3) / ((s * s + s + 400) * (s * s + 0.1 * s + 0.04) * (s + 50) * (s + 20) ** 4)))])
+        gain = (s + 3) / ((s * s + s + 400) * (s * s + 0.1 * s + 0.04) * (s + 50) * (s + 20) ** 4)
+        self.close(self.table("bode --omega 1e6", loop.replace("u ->", "u - p ->"))["y/u.db"], [20 * log10(abs(gain))])
         residues = """{inputs: [u], connections: [u -> p], outputs: {y: p},
             blocks: {p: {type: state_space, A: "-diag([1, 2, 3, 4])", B: [1, 1, 1, 1], C: [[1/6, -1/2, 1/2, -1/6]]}}}"""
         self.assertEqual(self.attempt("bode --omega 10", residues).stderr, "")
         self.assertIn("fewer than five digits", self.attempt("bode --omega 1e6", residues).stderr)
 
     def test_a_fast_pole_behind_a_steep_slope_is_not_hidden(self) -> None:
-        slopes = ", ".join(f"{{type: transfer_function, tf: {w * w}/(s^2 + {w}*s + {w * w})}}" for w in (1, 2, 3, 5, 70))
+        slopes = ", ".join(f"{{type: transfer_function, tf: {w * w}/(s^2 + {w}*s + {w * w})}}"
+                           for w in (1, 2, 3, 5, 70))
         got = self.json("analyze --only controllable,observable,poles", f"""
             inputs: [u]
             blocks: {{p: {{type: series, blocks: [{slopes}, {{type: transfer_function, tf: (s + 9)/(s + 40000)}}]}}}}
@@ -166,5 +168,5 @@ class Sections(Case):
         def factor(root: complex, w: float) -> complex:
             return root * (cmath.exp(1j * w * period) - cmath.exp(root * period)) / (1 - cmath.exp(root * period))
 
-        self.close(got["y/u.db"], [20 * log10(abs(prod(factor(z, w) for z in zeros) / prod(factor(p, w) for p in poles)))
-                                   for w in got["omega"]], 1e-7)
+        gains = [prod(factor(z, w) for z in zeros) / prod(factor(p, w) for p in poles) for w in got["omega"]]
+        self.close(got["y/u.db"], [20 * log10(abs(gain)) for gain in gains], 1e-7)
