@@ -1,7 +1,6 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
-find_package(yaml-cpp REQUIRED)
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(pugixml REQUIRED)
@@ -18,5 +17,4 @@ find_library(WELLPOSED_OPENBLAS openblas REQUIRED)
 add_library(wellposed_dependencies INTERFACE)
 target_link_libraries(wellposed_dependencies INTERFACE
   Eigen3::Eigen Boost::headers fmt::fmt Threads::Threads ZLIB::ZLIB pugixml::pugixml ${WELLPOSED_ZIP}
-  $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>
   ${WELLPOSED_HIGHWAY} ${WELLPOSED_HDF5} ${WELLPOSED_LAPACKE} ${WELLPOSED_OPENBLAS} ${CMAKE_DL_LIBS})

@@ -11,7 +11,7 @@ std::shared_ptr<const SourceText> whole_text(InputFile file) {
   auto source = std::make_shared<SourceText>();
   source->name = file.name();
   TextReader reader(std::move(file));
-  while (reader.read(source->text)) {
+  while (reader.read(source->text, &source->twins)) {
   }
   return source;
 }

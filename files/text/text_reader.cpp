@@ -59,7 +59,7 @@ bool between_quotes(std::string_view text, std::size_t at, char quote) {
   return opening == 0 || std::string_view(" \t,;[{").find(before[opening - 1]) != std::string_view::npos;
 }
 
-void append_plain(std::string& text, std::string_view bytes) {
+void append_plain(std::string& text, std::string_view bytes, std::vector<SourceText::Twin>* twins) {
   constexpr char dos_end_of_file = 0x1A;
   const auto needs_work = [](unsigned char c) { return c >= 0x80 || c == '\r' || c == dos_end_of_file; };
   for (std::size_t at = 0;;) {
@@ -75,6 +75,7 @@ void append_plain(std::string& text, std::string_view bytes) {
       at = next + c.bytes;
       const auto twin = plain_twin(c.code);
       if (twin && !((*twin == "'" || *twin == "\"") && between_quotes(bytes, next, twin->front()))) {
+        if (twins != nullptr && !twin->empty()) twins->push_back({text.size(), c.code});
         text += *twin;
       } else {
         append_utf8(text, c.code);
@@ -104,7 +105,7 @@ std::size_t settled_length(std::string_view bytes) {
 
 std::string plain_text(std::string_view bytes) {
   std::string text;
-  append_plain(text, bytes);
+  append_plain(text, bytes, nullptr);
   return text;
 }
 
@@ -157,7 +158,7 @@ void TextReader::convert_units() {
   units_.erase(0, at);
 }
 
-bool TextReader::read(std::string& text) {
+bool TextReader::read(std::string& text, std::vector<SourceText::Twin>* twins) {
   const bool more = file_.read(unit_bytes_ == 1 ? pending_ : units_);
   convert_units();
   if (!more && !units_.empty()) {
@@ -167,7 +168,7 @@ bool TextReader::read(std::string& text) {
   if (!more && pending_.empty()) return false;
   if (pending_.find('\0') != std::string::npos) refuse_binary(file_, "", "it holds zero bytes");
   const std::size_t length = more ? settled_length(pending_) : pending_.size();
-  append_plain(text, std::string_view(pending_).substr(0, length));
+  append_plain(text, std::string_view(pending_).substr(0, length), twins);
   pending_.erase(0, length);
   return true;
 }

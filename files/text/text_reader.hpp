@@ -4,7 +4,9 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <vector>
 
+#include "../../core/source_text.hpp"
 #include "input_file.hpp"
 
 namespace wellposed {
@@ -17,8 +19,8 @@ class TextReader {
   /// Throws InvalidInput, here or in `read`, if the file is not text.
   explicit TextReader(InputFile file);
 
-  /// Appends the next piece to `text`, as `plain_text` gives it. False at the end.
-  bool read(std::string& text);
+  /// Appends the next piece to `text`, as `plain_text` gives it, and notes its `twins`. False at the end.
+  bool read(std::string& text, std::vector<SourceText::Twin>* twins = nullptr);
 
   [[nodiscard]] const InputFile& file() const { return file_; }
 

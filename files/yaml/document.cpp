@@ -36,10 +36,11 @@ class KeysSeen {
   std::unordered_map<std::string_view, std::size_t> others_;
 };
 
+bool is_free_text(std::string_view key) { return same_word(key, "name") || same_word(key, "description"); }
+
 class TreeBuilder {
  public:
-  explicit TreeBuilder(const std::shared_ptr<const SourceText>& source)
-      : source_(source), outline_(outline_yaml(source)) {}
+  explicit TreeBuilder(Outline outline) : source_(std::move(outline.source)), outline_(std::move(outline.entries)) {}
 
   Node root() {
     Node tree = build(0);
@@ -68,7 +69,11 @@ class TreeBuilder {
 
   Node build(std::size_t index) {
     const OutlineEntry& entry = content(index);
-    Node node{.kind = entry.kind, .quoted = entry.quoted, .text = entry.text, .where = {source_, entry.offset}};
+    Node node{.kind = entry.kind,
+              .quoted = entry.quoted,
+              .guess = entry.guess,
+              .text = entry.text,
+              .where = {source_, entry.offset}};
     if (entry.kind == Node::Kind::list) {
       node.items.reserve(entry.children);
       for (std::size_t i = entry.content + 1; i < entry.next; i = outline_[i].next) node.items.push_back(build(i));
@@ -80,6 +85,8 @@ class TreeBuilder {
         node.keys.push_back(build(pair.key));
         node.keys.back().kind = Node::Kind::scalar;
         node.items.push_back(build(pair.value));
+        const std::string& wording = content(pair.value).wording;
+        if (!wording.empty() && is_free_text(node.keys.back().text)) node.items.back().text = wording;
       }
     }
     return node;
@@ -90,7 +97,12 @@ class TreeBuilder {
     std::vector<Pair> pairs;
     pairs.reserve(map.children / 2);
     KeysSeen seen;
-    for (std::size_t key = map.content + 1; key < map.next && !stopped_; key = outline_[pairs.back().value].next) {
+    for (std::size_t i = map.content + 1; i < map.next && !stopped_; i = outline_[i].next) {
+      if (map.ordered && (content(i).kind != Node::Kind::map || content(i).ordered || content(i).children != 2)) {
+        report(outline_[i].offset, "each entry of an !!omap must be one key with its value", "write - key: value");
+        continue;
+      }
+      const std::size_t key = map.ordered ? outline_[i].content + 1 : std::exchange(i, outline_[i].next);
       pairs.push_back({key, outline_[key].next});
       check_key(pairs.back(), seen);
     }
@@ -156,6 +168,8 @@ void Node::add(std::string key, Node value) {
   items.push_back(std::move(value));
 }
 
-Node parse_document(const std::shared_ptr<const SourceText>& source) { return TreeBuilder(source).root(); }
+Node parse_document(const std::shared_ptr<const SourceText>& source) {
+  return TreeBuilder(outline_yaml(source)).root();
+}
 
 }  // namespace wellposed

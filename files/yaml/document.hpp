@@ -1,6 +1,7 @@
 // A YAML document as a small tree that remembers where each node was written.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -13,9 +14,12 @@ namespace wellposed {
 
 struct Node {
   enum class Kind { null, scalar, list, map };
+  /// What the line breaks between the brackets of `text` were taken for, where they could be meant otherwise.
+  enum class Guess : std::uint8_t { none, rows, spaces };
 
   Kind kind = Kind::null;
   bool quoted = false;  ///< a scalar in quotes, or a block scalar
+  Guess guess = Guess::none;
   /// A scalar's content, or a null's spelling. For an outermost list in brackets that holds only plain scalars and
   /// such lists, its source from '[' to ']' with comments blanked: `items` has lost the rows of `[1, 2; 3, 4]`.
   std::string text = {};
@@ -34,8 +38,9 @@ struct Node {
   void add(std::string key, Node value);
 };
 
-/// The one document of `source`, with aliases and merge keys expanded. Throws InvalidInput for what is not YAML, for an
-/// empty file, a second document, a repeated key, and past the limits on nesting and on nodes.
+/// The one document of `source`, with aliases and merge keys expanded. Pasted characters have their plain twins, except
+/// in the value of a `name` or a `description`. Throws InvalidInput for what is not YAML, for an empty file, a second
+/// document, a repeated key, and past the limits on nesting and on nodes.
 [[nodiscard]] Node parse_document(const std::shared_ptr<const SourceText>& source);
 
 /// Tidy YAML that parses back to the same tree.

@@ -7,7 +7,7 @@
 #include "../../core/unicode.hpp"
 #include "../text/text_reader.hpp"
 #include "document.hpp"
-#include "mask.hpp"
+#include "outline.hpp"
 
 namespace wellposed {
 namespace {
