@@ -213,6 +213,8 @@ Index Block::width_of_settings() {
 void Block::by_element(std::function<Expr(Channel&)> rule, const std::vector<std::string>& inputs) {
   const PortId y = add_output("y", width_of_settings());
   for (const std::string& name : inputs) add_input(name, 0, y);
+  const bool has_initial = std::ranges::count(type_.settings, std::string_view("initial"), &Setting::name) > 0;
+  equations().netlist.ports[y].is_scalar_state = has_initial && !inputs.empty() && equations().netlist.width(y) == 0;
   then([this, y, rule = std::move(rule)] {
     const Index width = equations().netlist.width(y);
     for (Index i = 0; i < width; ++i) {

@@ -17,6 +17,7 @@ struct Port {
   Index width = 0;                ///< of a port that is `like` itself; 0 until decided
   bool is_input = false;          ///< of a block or a subsystem, so it needs a wire
   bool width_is_guessed = false;  ///< the wires alone do not imply it
+  bool is_scalar_state = false;   ///< a state whose settings are scalars; it is `like` itself
   bool is_wired = false;
   bool is_read = false;
   Location wired_at = {};

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_set>
 
 #include "../core/names.hpp"
 #include "../core/numbers.hpp"
@@ -25,6 +26,61 @@ std::string mend_of_key(const Node& map, std::size_t i, const std::vector<std::s
   if (key.find(':') != std::string::npos) return "YAML needs a space after the colon";
   const std::string near = did_you_mean(key, known);
   return near.empty() ? "the keys here are " + join(known) : near;
+}
+
+// Appends a list as it would stand in brackets, each entry as far from `origin` as it is in its file. Fails for a list
+// that cannot have been written so.
+bool append_in_brackets(std::string& text, const Node& list, std::size_t origin) {
+  constexpr std::size_t most_blanks = 200;
+  text += '[';
+  for (const Node& item : list.items) {
+    if (&item != list.items.data()) text += ',';
+    text.resize(std::clamp(item.where.offset - origin, text.size(), text.size() + most_blanks), ' ');
+    if (item.kind == Node::Kind::list && item.text.empty()) {
+      if (!append_in_brackets(text, item, origin)) return false;
+    } else if (item.text.empty() ||
+               (item.kind != Node::Kind::list && item.text.find_first_of(",[]") != std::string::npos)) {
+      return false;
+    }
+    text += item.text;
+  }
+  text += ']';
+  return true;
+}
+
+// A YAML library reads [0 1; -2 -3] as a list of one text, and [max(1, 2)] as one of two, and may write them back so.
+std::optional<Expression> read_in_brackets(const Node& list) {
+  const Location start{list.items[0].where.source, std::max<std::size_t>(list.items[0].where.offset, 1) - 1};
+  std::string text;
+  try {
+    if (append_in_brackets(text, list, start.offset)) return parse_expression(text, start);
+  } catch (const InvalidInput&) {
+    // The fault of its entry says more.
+  }
+  return std::nullopt;
+}
+
+Expression read_list(const Node& node, Files& files, Warnings* warnings) {
+  using Kind = Expression::Kind;
+  Expression list{.kind = Kind::brackets, .where = node.where, .is_written_out = true};
+  if (node.items.empty()) return list;
+  std::vector<Expression>& entries = list.operands.emplace_back(Expression{Kind::row, node.where}).operands;
+  try {
+    for (const Node& item : node.items) entries.push_back(read_expression(item, files, warnings));
+  } catch (const InvalidInput&) {
+    if (std::optional<Expression> whole = read_in_brackets(node)) return std::move(*whole);
+    throw;
+  }
+  // Alone, "1 -2" is a difference; in brackets, it is two entries.
+  std::optional<Expression> whole =
+      entries.size() == 1 && node.items[0].kind == Node::Kind::scalar ? read_in_brackets(node) : std::nullopt;
+  if (whole && whole->kind == Kind::value) return std::move(*whole);
+  if (whole && whole->operands.size() == 1 && whole->operands[0].operands.size() > 1 && warnings != nullptr) {
+    warnings->push_back({"this is read as one entry, though between brackets its spaces would part several",
+                         node.items[0].where,
+                         "write a - b for a difference, or give each entry its own place in the list"});
+  }
+  return list;
 }
 
 }  // namespace
@@ -56,6 +112,29 @@ std::span<const Node> list_items(const Node& node, std::string_view what) {
 
 void require_map(const Node& node, std::string_view what) {
   if (node.kind != Node::Kind::map && node.kind != Node::Kind::null) refuse_kind(node, what);
+}
+
+std::vector<std::pair<const Node*, const Node*>> named_items(const Node& node, std::string_view what,
+                                                             const Node* otherwise) {
+  if (node.kind == Node::Kind::scalar) refuse_kind(node, what);
+  std::vector<std::pair<const Node*, const Node*>> items;
+  std::unordered_set<std::string_view> names;
+  for (std::size_t i = 0; i < node.items.size(); ++i) {
+    const Node& item = node.items[i];
+    if (node.kind == Node::Kind::map) {
+      items.emplace_back(&node.keys[i], &item);
+      continue;
+    }
+    if (item.keys.size() != 1 && (item.kind != Node::Kind::scalar || otherwise == nullptr)) {
+      throw InvalidInput("each entry of this list must be one name with its value", item.where,
+                         "write [a: 1, b: 2], or - a: 1 and - b: 2 on lines of their own");
+    }
+    items.emplace_back(item.keys.empty() ? &item : item.keys.data(), item.keys.empty() ? otherwise : item.items.data());
+    if (const Node& name = *items.back().first; !names.insert(name.text).second) {
+      throw InvalidInput(fmt::format("'{}' is declared twice", name.text), name.where);
+    }
+  }
+  return items;
 }
 
 void check_keys(const Node& map, const std::vector<std::string>& known, std::string_view owner) {
@@ -98,8 +177,16 @@ std::vector<double> read_signs(const Node& node) {
   throw InvalidInput("signs are a + or a - for each input", node.where, "write them in quotes, as in \"+-\"");
 }
 
+void warn_of_line_breaks(const Node& node, Warnings& warnings) {
+  if (node.guess == Node::Guess::none) return;
+  warnings.push_back({node.guess == Node::Guess::rows
+                          ? "a line break in these brackets is read as the end of a row, though to YAML it is a space"
+                          : "a line break in these brackets is read as a space, not as the end of a row",
+                      node.where,
+                      "end each row of a matrix with ';', and part the entries of a long vector by commas"});
+}
+
 Expression read_expression(const Node& node, Files& files, Warnings* warnings) {
-  using Kind = Expression::Kind;
   if (node.kind == Node::Kind::map) {
     check_keys(node, {"file", "variable", "sheet"}, "a matrix from a file");
     const Node* file = node.find("file");
@@ -111,17 +198,10 @@ Expression read_expression(const Node& node, Files& files, Warnings* warnings) {
                             file->where};
     return {.where = node.where, .value = files.matrix(source, name, warnings)};
   }
-  if (node.kind == Node::Kind::list && node.text.empty()) {
-    Expression list{Kind::brackets, node.where};
-    if (!node.items.empty()) list.operands.push_back({Kind::row, node.where});
-    for (const Node& item : node.items) list.operands[0].operands.push_back(read_expression(item, files, warnings));
-    return list;
-  }
+  if (node.kind == Node::Kind::list && node.text.empty()) return read_list(node, files, warnings);
   const std::string& text = node.kind == Node::Kind::list ? node.text : scalar_text(node, "a value");
   if (const auto number = parse_number(text)) return {.where = node.where, .value = *number};
-  if (same_word(text, ".inf") || same_word(text, "-.inf")) {
-    return {.where = node.where, .value = text[0] == '-' ? -HUGE_VAL : HUGE_VAL};
-  }
+  if (warnings != nullptr) warn_of_line_breaks(node, *warnings);
   return parse_expression(text, node.where);
 }
 

@@ -15,6 +15,10 @@ namespace wellposed {
 [[nodiscard]] std::span<const Node> list_items(const Node& node, std::string_view what);
 /// Passes a map, or nothing.
 void require_map(const Node& node, std::string_view what);
+/// The keys and values of a map, or of a list of one key each, whose order no program changes. There a name alone has
+/// the value `otherwise`, if that is given.
+[[nodiscard]] std::vector<std::pair<const Node*, const Node*>> named_items(const Node& node, std::string_view what,
+                                                                           const Node* otherwise = nullptr);
 /// Passes a map whose keys are among `known`, each once.
 void check_keys(const Node& map, const std::vector<std::string>& known, std::string_view owner);
 /// The index of the word that `node` holds.
@@ -23,5 +27,7 @@ void check_keys(const Node& map, const std::vector<std::string>& known, std::str
 [[nodiscard]] std::vector<double> read_signs(const Node& node);
 /// An expression, a list of them, or `{file: ..., variable: ..., sheet: ...}`.
 [[nodiscard]] Expression read_expression(const Node& node, Files& files, Warnings* warnings = nullptr);
+/// Warns where the line breaks in the text of `node` could be meant otherwise than they were read.
+void warn_of_line_breaks(const Node& node, Warnings& warnings);
 
 }  // namespace wellposed

@@ -44,14 +44,14 @@ class UserEquations {
   }
 
   void read_states() {
-    const Node& states = b_.node("states");
-    require_map(states, "a map from each state to its initial value");
-    for (std::size_t i = 0; i < states.keys.size(); ++i) {
-      const std::string& name = declared_name(states.keys[i]);
+    const Node zero = Node::scalar("0");
+    for (const auto& state : named_items(b_.node("states"), "a map from each state to its initial value", &zero)) {
+      const std::string& name = declared_name(*state.first);
       Value initial;
-      faults_.attempt([&] { initial = initial_value(states.items[i]); });
+      faults_.attempt([&] { initial = initial_value(*state.second); });
       const PortId port = b_.add_inner(name, initial.size() > 1 ? initial.size() : 0);
-      add_local(states.keys[i], port);
+      b_.equations().netlist.ports[port].is_scalar_state = initial.size() == 1;
+      add_local(*state.first, port);
       state_numbers_[name] = states_.size();
       states_.push_back({{name, port}, initial});
     }
@@ -75,10 +75,8 @@ class UserEquations {
 
   void read_outputs() {
     if (b_.has("outputs")) {
-      const Node& outputs = b_.node("outputs");
-      require_map(outputs, "a map from each output port to an expression");
-      for (std::size_t i = 0; i < outputs.keys.size(); ++i) {
-        faults_.attempt([&] { add_output(declared_name(outputs.keys[i]), b_.expression(outputs.items[i], locals_)); });
+      for (const auto& output : named_items(b_.node("outputs"), "a map from each output port to an expression")) {
+        faults_.attempt([&] { add_output(declared_name(*output.first), b_.expression(*output.second, locals_)); });
       }
       return;
     }
@@ -231,7 +229,7 @@ BlockFamily equation_blocks() {
   using enum Setting::Kind;
   constexpr auto required = Setting::required;
   constexpr auto optional = Setting::optional;
-  const Setting states{"states", structure, required, "name: initial value"};
+  const Setting states{"states", structure, required, "name: initial value; or a list of those, which keeps its order"};
   const Setting inputs{"inputs", structure, optional, "a list of names"};
   const Setting outputs{"outputs", structure, optional, "port: expression; by default a port for each state"};
   return {

@@ -71,6 +71,15 @@ Json named_or_listed_schema(const Json& entry) {
   return {{"type", {"object", "array", "string", "number", "null"}}, {"additionalProperties", entry}};
 }
 
+// A map from names to values, or a list with one name in each entry.
+Json ordered_schema(const Json& entry_type) {
+  return {
+      {"type", {"object", "array", "null"}},
+      {"additionalProperties", value_schema()},
+      {"items",
+       {{"type", entry_type}, {"minProperties", 1}, {"maxProperties", 1}, {"additionalProperties", value_schema()}}}};
+}
+
 Json free_text(std::string_view description) {
   return {{"type", {"string", "number", "boolean", "array", "object", "null"}}, {"description", description}};
 }
@@ -104,8 +113,9 @@ Json structure_schema(const BlockType& type, const std::string& key) {
               {"if", {{"type", "object"}}},
               {"then", defined_as("event")},
               {"items", defined_as("event")}};
-    if (key == "states" || key == "derivatives" || key == "updates" || key == "outputs")
-      return named_schema(value_schema());
+    if (key == "states") return ordered_schema(Json::array({"object", "string"}));
+    if (key == "outputs") return ordered_schema("object");
+    if (key == "derivatives" || key == "updates") return named_schema(value_schema());
   }
   return free_text("");
 }

@@ -57,6 +57,8 @@ set_tests_properties(cli_manual PROPERTIES ENVIRONMENT WELLPOSED_MANUAL=${PROJEC
 # Debian's modules are for Debian's Python, which need not be the first on the PATH.
 find_program(WELLPOSED_SYSTEM_PYTHON python3 HINTS /usr/bin)
 add_test(NAME schema COMMAND ${WELLPOSED_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/install/schema.py $<TARGET_FILE:wellposed_cli>)
+add_test(NAME yaml_libraries COMMAND ${CMAKE_COMMAND} -E env WELLPOSED=$<TARGET_FILE:wellposed_cli>
+  ${WELLPOSED_SYSTEM_PYTHON} -B -m unittest yaml_libraries WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
 add_test(NAME broken_mpi COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/install/broken_mpi.py
   ${CMAKE_COMMAND} ${PROJECT_SOURCE_DIR})
 set_tests_properties(broken_mpi PROPERTIES ENVIRONMENT CMAKE_GENERATOR=${CMAKE_GENERATOR})

@@ -133,6 +133,15 @@ void state_wire(Equations& equations, const Wire& wire, PortValues& ports, Warni
         value.size() == 1 ? fmt::format("ones({}, 1)*x spreads a scalar, and mux(a, b) joins signals", width)
                           : "x[i] and x[i:j] pick entries, and mux(a, b) joins signals");
   }
+  if (const Port& state = equations.netlist.ports[port.like];
+      state.is_scalar_state && value.size() < width && port.name.ends_with("'")) {
+    warnings.push_back(
+        {fmt::format("{} starts as a scalar and has a scalar rule, but is used as a vector of {}, so it has that width",
+                     state.name, width),
+         wire.where,
+         fmt::format("start it as a vector, such as zeros({0}, 1), or write ones({0}, 1)*x where a vector is needed",
+                     width)});
+  }
   for (Index i = 0; i < width; ++i) equations.definition(port.signals[i].id()).value = value[i];
 }
 

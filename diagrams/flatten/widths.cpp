@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <map>
 #include <numeric>
 #include <queue>
 #include <unordered_set>
@@ -43,16 +44,75 @@ class WidthInference {
     for (PortId port = 0; port < netlist_.ports.size(); ++port) {
       netlist_.ports[port].width_is_guessed = netlist_.width(port) == unknown;
     }
+    const auto is_open_state = [](const Port& port) { return port.is_scalar_state && port.width_is_guessed; };
+    if (guesses_.empty() || std::ranges::none_of(netlist_.ports, is_open_state)) return guess(faults_);
+
+    const auto guesses = guesses_;
+    Faults unheard;
+    grow_from_one(unheard);
+    std::map<PortId, Index> states;
+    for (PortId port = 0; port < netlist_.ports.size(); ++port) {
+      if (is_open_state(netlist_.ports[port])) states[port] = netlist_.width(port);
+    }
+    const auto guess_around_states = [&](Faults& faults) {
+      for (Port& port : netlist_.ports) port.width = port.width_is_guessed ? unknown : port.width;
+      std::ranges::fill(cause_, no_wire);
+      guesses_ = guesses;
+      for (const auto& [port, width] : states) assign(port, width);
+      propagate();
+      guess(faults);
+    };
+    guess_around_states(unheard);
+    const std::unordered_set<PortId> unfit = around_misfits();
+    if (unfit.empty() && !unheard.any()) return;
+    for (const PortId port : unfit) states.erase(port);
+    guess_around_states(faults_);
+  }
+
+ private:
+  void guess(Faults& faults) {
     while (!guesses_.empty()) {
       const auto [part, width] = guesses_.front();
       guesses_.pop();
       demand(*part, width);
       propagate();
     }
-    grow_from_one();
+    grow_from_one(faults);
   }
 
- private:
+  // The ports of guessed width that hang together with a wire that does not fit.
+  std::unordered_set<PortId> around_misfits() {
+    std::unordered_set<PortId> ports;
+    std::vector<bool> seen(netlist_.wires.size());
+    std::vector<std::size_t> wires;
+    const auto reach = [&](PortId port) {
+      if (!netlist_.ports[port].width_is_guessed || !ports.insert(netlist_.ports[port].like).second) return;
+      const std::vector<std::size_t>& more = touching_[netlist_.ports[port].like];
+      wires.insert(wires.end(), more.begin(), more.end());
+    };
+    for (PortId port = 0; port < netlist_.ports.size(); ++port) {
+      if (!netlist_.ports[port].width_is_guessed) continue;
+      for (const std::size_t i : touching_[port]) {
+        if (seen[i]) continue;
+        seen[i] = true;
+        const Wire& wire = netlist_.wires[i];
+        const Index width = by_trial(wire.from);
+        if (width != netlist_.width(wire.to) && !(wire.spreads && width == 1)) wires.push_back(i);
+      }
+    }
+    while (!wires.empty()) {
+      const std::size_t i = wires.back();
+      wires.pop_back();
+      if (!seen[i]) continue;
+      seen[i] = false;
+      reach(netlist_.wires[i].to);
+      walk(netlist_.wires[i].from, [&](const Expression& part) {
+        if (part.kind == Kind::port) reach(part.port);
+      });
+    }
+    return ports;
+  }
+
   void enqueue(std::size_t wire) {
     if (!queued_[wire]) pending_.push(wire);
     queued_[wire] = true;
@@ -92,7 +152,7 @@ class WidthInference {
     }
   }
 
-  void grow_from_one() {
+  void grow_from_one(Faults& faults) {
     std::vector<bool> open(netlist_.ports.size());
     for (PortId port = 0; port < netlist_.ports.size(); ++port) {
       open[port] = netlist_.ports[port].like == port && netlist_.width(port) == unknown;
@@ -108,9 +168,9 @@ class WidthInference {
       const bool suspect = (count >= 4 && std::has_single_bit(count)) || width > limits::signals;
       if (const std::size_t culprit = suspect ? widening_in_loop() : no_wire; culprit != no_wire) {
         const Wire& widening = netlist_.wires[culprit];
-        faults_.add({fmt::format("no width fits {}: the signal grows each time round its loop",
-                                 netlist_.ports[widening.to].name),
-                     widening.from.where, "feed back only a part, as in x[0]"});
+        faults.add({fmt::format("no width fits {}: the signal grows each time round its loop",
+                                netlist_.ports[widening.to].name),
+                    widening.from.where, "feed back only a part, as in x[0]"});
         for (std::size_t at = culprit; at != no_wire; at = std::exchange(cause_[at], no_wire)) {
           open[netlist_.ports[netlist_.wires[at].to].like] = false;
         }

@@ -8,8 +8,9 @@ namespace wellposed {
 
 /// In this order, each as far as it goes before the next is tried:
 ///   1. what the wires imply, forward and backward;
-///   2. an operand of `+`, or of another operation by element, is as wide as the result;
-///   3. the least widths that fit, from 1 up.
+///   2. a state is as wide as what drives it, unless the wires around it then cannot fit;
+///   3. an operand of `+`, or of another operation by element, is as wide as the result;
+///   4. the least widths that fit, from 1 up.
 /// A conflict is left in place, to be reported when its wire is evaluated; a loop that no width fits goes to `faults`.
 /// Throws InvalidInput for a width past the limit.
 void infer_widths(Netlist& netlist, Faults& faults);

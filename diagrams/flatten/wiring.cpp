@@ -40,6 +40,7 @@ std::optional<PortId> link_target(Scope& scope, const Link& link) {
 bool read_chain(Scope& scope, const Node& chain) {
   Faults& faults = scope.assembly.faults;
   const std::vector<Link> links = split_chain(chain);
+  warn_of_line_breaks(chain, scope.assembly.warnings);
   if (links.size() == 1) {
     (void)parse_expression(links[0].text, links[0].where);
     throw InvalidInput("this chain leads nowhere", chain.where, "write SIGNAL -> BLOCK");
@@ -130,7 +131,8 @@ std::vector<NamedPort> read_outputs(Scope& scope, const Node& body) {
       const PortId port = netlist.add_port(scope.prefix.empty() ? "output " + name : scope.prefix + name, key.where);
       outputs.push_back({name, port});
       scope.assembly.equations.speak_as(netlist.ports[port].name, signals[i].where);
-      add_wire(netlist, scope.signal(read_expression(signals[i], scope.assembly.files)), port, signals[i].where);
+      add_wire(netlist, scope.signal(read_expression(signals[i], scope.assembly.files, &scope.assembly.warnings)), port,
+               signals[i].where);
     });
   }
   return outputs;

@@ -52,6 +52,16 @@ bool spreads_over_a_matrix(const Values& terms) {
   return std::ranges::any_of(terms, is_matrix) && std::ranges::any_of(terms, is_scalar);
 }
 
+// As in [B, A*B], which in MATLAB has those columns. Unless it is square, the sizes around it will tell.
+bool lays_columns_down(const Expression& row, const Values& entries) {
+  bool any_column = false;
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    if (!entries[i].is_flat() || entries[i].size() != std::ssize(entries)) return false;
+    any_column |= !row.operands[i].is_written_out && !entries[i].is_typed_row();
+  }
+  return any_column && entries.size() > 1;
+}
+
 enum class Soundness : std::uint8_t { finite, infinite, undefined };
 
 // Of the numbers in a value, with the factors and offsets of its signals. An infinite factor is undefined at 0.
@@ -134,7 +144,13 @@ class Evaluator {
     if (part.kind == Syntax::brackets) {
       std::vector<Values> rows;
       for (const Expression& row : part.operands) rows.push_back(operands(row));
-      return bracketed(rows, rows.size() == 1 && !part.operands[0].text.empty());
+      Value result = bracketed(rows, rows.size() == 1 && !part.operands[0].text.empty());
+      if (rows.size() == 1 && lays_columns_down(part.operands[0], rows[0])) {
+        warnings.push_back({"these vectors become the rows of the matrix, not its columns",
+                            {},
+                            "for rows write [x'; y'], and for columns [x'; y']'"});
+      }
+      return result;
     }
     const Values x = operands(part);
     Value result = operate(part, x, warnings);

@@ -35,6 +35,7 @@ struct Expression {
   std::size_t port = 0;
   double sign = 1;
   int height = 0;
+  bool is_written_out = false;  ///< in brackets, also once they have become a value
 };
 
 /// `where` is the place of the first character. Throws InvalidInput.

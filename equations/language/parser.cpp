@@ -226,6 +226,12 @@ class ExpressionParser {
     skip();
     if (is_decimal_digit(peek()) || (peek() == '.' && is_decimal_digit(peek(1)))) return number();
     if (name_length(rest()) > 0) return name();
+    if (peek() == '.' &&
+        same_word(text_.substr(at_ + 1, name_length(text_.substr(at_ + 1))), "inf")) {  // as YAML has it
+      Expression infinity{.where = here(), .value = HUGE_VAL};
+      at_ += 1 + name_length(text_.substr(at_ + 1));
+      return infinity;
+    }
     if (peek() == '[') return brackets();
     if (!take("(")) fail(unexpected());
     Expression result = inside(false);
@@ -293,7 +299,7 @@ class ExpressionParser {
   }
 
   Expression brackets() {
-    Expression result{Kind::brackets, here()};
+    Expression result{.kind = Kind::brackets, .where = here(), .is_written_out = true};
     ++at_;
     for (skip(true); peek() != ']' && at_ < text_.size(); skip(true)) {
       if (!take(";")) attach(result, row());
@@ -305,7 +311,9 @@ class ExpressionParser {
     Exprs numbers;
     for (const Expression& entry : result.operands[0].operands) numbers.push_back(entry.value[0]);
     const Value list(numbers);
-    return {.where = result.where, .value = result.operands[0].text.empty() ? list : list.as_typed_row()};
+    return {.where = result.where,
+            .value = result.operands[0].text.empty() ? list : list.as_typed_row(),
+            .is_written_out = true};
   }
 
   std::string_view text_;

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "../../blocks/block_type.hpp"
+#include "../../blocks/settings.hpp"
 #include "../../core/names.hpp"
 #include "../../core/unicode.hpp"
 #include "schematic.hpp"
@@ -113,10 +114,11 @@ Fraction transfer_fraction(const Node& settings, const std::string& variable) {
   return {(gain->operands.size() > 1 ? "(" + notation(*gain) + ")" : notation(*gain)) + " " + zeros, poles};
 }
 
-// "x′ = v" for each entry of a map.
-void add_equations(std::vector<std::string>& lines, const Node* map, std::string_view after_name) {
-  for (std::size_t i = 0; map != nullptr && i < map->keys.size(); ++i) {
-    lines.push_back(map->keys[i].text + std::string(after_name) + " = " + setting_text(&map->items[i]));
+// "x′ = v" for each named entry.
+void add_equations(std::vector<std::string>& lines, const Node* entries, std::string_view after_name) {
+  if (entries == nullptr) return;
+  for (const auto& [name, formula] : named_items(*entries, "a map")) {
+    lines.push_back(name->text + std::string(after_name) + " = " + setting_text(formula));
   }
 }
 

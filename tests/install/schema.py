@@ -73,6 +73,7 @@ class Schema(unittest.TestCase):
             wired("{type: series, blocks: [{type: pid}, {type: feedback, forward: b}]}\n  b: {type: integrator}"),
             wired("{type: subsystem, name: x, inputs: [u], blocks: {g: {type: gain, k: p}}, connections: [u -> g]}"),
             wired("{type: ode, inputs: u, states: {x: 0}, derivatives: {x: u}, events: {when: x > 1, stop: true}}"),
+            wired("{type: ode, inputs: u, states: [x: 1, v], derivatives: {x: v, v: u}, outputs: [y: x]}"),
         ]:
             with self.subTest(text):
                 self.assertTrue(program_takes(text))
@@ -88,6 +89,7 @@ class Schema(unittest.TestCase):
             ("simulation: {end: 5}", "'end'"),
             ("simulation: {solver: ode45}", "ode45"),
             ("parameters: {A: {variable: A}}", "'file' is a required"),
+            (wired("{type: ode, inputs: u, states: [{x: 0, v: 0}], derivatives: {x: v, v: u}}"), "too many"),
             (wired("{k: 2}"), "'type' is a required"),
             (wired("{type: gian, k: 2}"), "gian"),
             (wired("{type: gain}"), "'k' is a required"),
