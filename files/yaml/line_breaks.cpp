@@ -43,6 +43,7 @@ struct OpenBracket {
   bool aligned = true;        // each line starts to the right of the bracket, where no library would put it
   bool opens_a_line = false;  // a break follows the bracket at once
   bool long_lines = true;     // all that are broken
+  bool only_numbers = true;
   bool at_the_margin = true;  // they end with the word that passes column 80, as those of libyaml do
 };
 
@@ -58,6 +59,7 @@ class BreakSettler {
         continue;
       }
       ++seen_;
+      if (!open_.empty() && !is_one_of(text_[at], "0123456789.+-eE]")) open_.back().only_numbers = false;
       if (is_one_of(text_[at], "([") && open_.size() <= limits::nesting) {  // a deeper expression is refused
         open_.push_back({.square = text_[at] == '[', .column = column(at), .row_start = seen_});
       } else if (!open_.empty() && is_one_of(text_[at], ")]")) {
@@ -145,8 +147,9 @@ class BreakSettler {
     if (bracket.between_entries.empty()) return;
     const bool even = bracket.as_rows.even();
     const bool like_rows = even && !bracket.has_rows;
-    // Short uneven rows of a list are those of a block matrix, or a slip that the sizes will show.
-    if (is_list ? even || !bracket.long_lines : like_rows && (bracket.aligned || !bracket.at_the_margin)) {
+    // Other uneven rows of a list are those of a block matrix, or a slip that the sizes will show.
+    const bool long_vector = !even && bracket.long_lines && bracket.only_numbers;
+    if (is_list ? !long_vector : like_rows && (bracket.aligned || !bracket.at_the_margin)) {
       end_rows(bracket.between_entries);
       if (!is_list || bracket.at_the_margin) guess_ = Node::Guess::rows;
     } else if (is_list || like_rows || bracket.aligned) {

@@ -121,7 +121,9 @@ char32_t take_escape(const YamlScanner& in, std::size_t& at) {
     return code;
   };
   char32_t code = hex(letter == 'x' ? 2 : letter == 'u' ? 4 : letter == 'U' ? 8 : 0);
-  if (code >= 0xD800 && code < 0xDC00 && in.text.substr(at, 2) == "\\u") {  // a pair, as JSON writes it
+  const bool starts_pair = code >= 0xD800 && code < 0xDC00;  // as JSON writes it
+  if (starts_pair && in.text.substr(at, 2) == "\\\n") at = in.skip(" \t", at + 2);
+  if (starts_pair && in.text.substr(at, 2) == "\\u") {
     at += 2;
     if (const char32_t low = hex(4); low >= 0xDC00 && low <= 0xDFFF) {
       code = 0x10000 + ((code - 0xD800) << 10U) + (low - 0xDC00);

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "../../core/limits.hpp"
-#include "../../core/unicode.hpp"
 
 namespace wellposed {
 
@@ -28,7 +27,7 @@ bool YamlScanner::marker(std::size_t i) const {
 }
 
 bool YamlScanner::fence(std::size_t i) const {
-  return peek(i) == '`' && (i == 0 || text[i - 1] == '\n') && text.substr(i, 3) == "```";
+  return peek(i) == '`' && closer == 0 && (i == 0 || text[i - 1] == '\n') && text.substr(i, 3) == "```";
 }
 
 bool YamlScanner::pasted(std::size_t i) const {
@@ -63,25 +62,20 @@ std::size_t YamlScanner::plain_end(std::size_t from, Indent parent) {
   std::size_t end = from;
   for (std::size_t i = from; i < text.size();) {
     const char c = text[i];
-    if (is_ascii_digit(c) || (c >= 'a' && c <= 'z')) {
-      end = ++i;
-    } else if (c == '\n' || comment(i)) {
-      i = content(i);
-      if (closer == 0 && !inside(i, parent)) break;
-    } else if (c == ' ' || c == '\t') {
-      ++i;
-    } else if (lone(i, ':') || (closer != 0 && among(i, ",]{}"))) {
-      break;
-    } else if (const std::size_t after = c == '(' || c == '[' ? group_end(i, parent) : none; after != none) {
+    const std::size_t after = c == '(' || c == '[' ? group_end(i, parent) : none;
+    if (after != none) {
       // Any other reader of YAML would take the rest of such a call for the next key.
       if (const std::size_t comma = text.substr(i, after - i).find(','); comma != none && c == '(' && closer == '}') {
         fail(i + comma, "inside { }, YAML cuts an expression at this comma", "put the whole expression in quotes");
       }
       end = i = after;
-    } else if (c == '[' && closer != 0) {
+    } else if (c == '\n' || comment(i)) {
+      i = content(i);
+      if (closer == 0 && !inside(i, parent)) break;
+    } else if (lone(i, ':') || (closer != 0 && among(i, ",[]{}"))) {
       break;
-    } else {
-      end = ++i;
+    } else if (!blank(i++)) {
+      end = i;
     }
   }
   return end;
@@ -125,12 +119,11 @@ std::optional<std::size_t> YamlScanner::quoted_end(Indent parent) const {
       many_lines = true;
       i = skip(" \t\n", i) - 1;
       if ((curly || curly_end) && closer == 0 && !inside(i + 1, parent)) break;
-    } else if (text[i] == '\\' && quote == '"' && !curly) {
-      ++i;
     } else if (text[i] == quote && !curly && pasted(i)) {
       if (!curly_end && ends_value(i + 1)) curly_end = i + 1;
-    } else if (text[i] == quote && quote == '\'' && peek(i + 1) == quote && (curly || !pasted(i + 1))) {
-      ++i;
+    } else if (quote == '"' ? text[i] == '\\' && !curly
+                            : text[i] == quote && peek(i + 1) == quote && (curly || !pasted(i + 1))) {
+      ++i;  // an escape
     } else if (text[i] == quote) {
       if (ends_value(i + 1)) return i + 1;
       if (curly || curly_end) break;

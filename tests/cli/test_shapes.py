@@ -104,6 +104,7 @@ class Brackets(Case):
             self.reads(value, [[0, 1], [-2, -3]], "read as the end of a row")
         self.reads("'[1 2 3\n       4 5]'", [[1], [2], [3], [4], [5]], "read as a space")
         self.reads("[1, k\n    - 2, 4]", [[1], [3], [4]], "read as a space")
+        self.reads(f"[{'0.125 ' * 12}\n    0.125]", [[0.125]] * 13, "read as a space")
         self.reads("\n    - k -1", [[4]], "one entry")
 
     def test_a_wrap_is_a_space(self) -> None:

@@ -5,7 +5,7 @@
 - description: >2-
     folded
 
-  text
+    text
 - parameters: {? k : !!int "3", n: ! 'null', e: "1\_+\ud83d\ude00\
     \ 2"}
 - q: '[1 2
