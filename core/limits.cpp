@@ -9,6 +9,10 @@ void require_size(std::ptrdiff_t size, std::ptrdiff_t limit, std::string_view wh
   throw InvalidInput(fmt::format("{} is {}, past the limit of {}", what, size, limit), {}, std::string(hint));
 }
 
+void require_modal(std::ptrdiff_t states) {
+  require_size(states, modal_states, "the number of states to analyze", "analyze a smaller model; run takes this one");
+}
+
 void require_dense(double rows, double columns, std::string_view what, const Location& where) {
   if (rows * columns <= dense_entries && rows <= dense_entries && columns <= dense_entries) return;
   throw InvalidInput(fmt::format("{} would be a dense {} by {} matrix, past the limit of {} million entries", what,

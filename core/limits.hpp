@@ -27,6 +27,9 @@ constexpr std::ptrdiff_t decomposed_side = 5000;  ///< of a matrix whose eigenva
 /// Throws InvalidInput, saying that `what` is `size`, if that is past `limit`.
 void require_size(std::ptrdiff_t size, std::ptrdiff_t limit, std::string_view what, std::string_view hint = {});
 
+/// The same for `modal_states`.
+void require_modal(std::ptrdiff_t states);
+
 /// Throws InvalidInput, naming `what` and its size, if a dense matrix of that size is past the limit.
 void require_dense(double rows, double columns, std::string_view what, const Location& where = {});
 

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "../../core/limits.hpp"
 #include "../layout.hpp"
 #include "../linear_command.hpp"
 #include "analysis_output.hpp"
@@ -24,6 +25,7 @@ class AnalyzeCommand final : public LinearCommand {
 
   void act() override {
     const Model compiled = model();
+    limits::require_modal(std::ssize(compiled.state_names()));  // before the matrices take their gigabytes
     const DelayedRealization system = realize_with_delays(compiled, analyzing());
     warn(system.warnings);
     std::vector<std::string> keys = all_entries(only_);

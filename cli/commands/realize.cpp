@@ -2,6 +2,7 @@
 
 #include "../../blocks/block_type.hpp"
 #include "../../blocks/settings.hpp"
+#include "../../core/limits.hpp"
 #include "../../core/names.hpp"
 #include "../../diagrams/realization.hpp"
 #include "../../files/output_file.hpp"
@@ -76,6 +77,7 @@ class RealizeCommand final : public LinearCommand {
 
  private:
   [[nodiscard]] Realization realized(const Model& compiled) const {
+    if (!form_.empty() && form_ != "dual") limits::require_modal(std::ssize(compiled.state_names()));
     const RealizeOptions request = form_.empty() ? realizing() : analyzing();
     if (sample_time_.empty()) {
       if (method_.empty() && prewarp_.empty()) return realize(compiled, request);

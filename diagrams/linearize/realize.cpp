@@ -35,7 +35,8 @@ std::vector<std::string> unstable_names(const OpenSystem& system) {
 // A state that is left out of a loop may still run away.
 void warn_of_growth_outside(const Model& model, RealizeOptions options, const std::vector<std::string>& inside,
                             Warnings& warnings) {
-  if (Program::of(model).equations->states_in_order().size() <= inside.size()) return;
+  constexpr std::size_t most_states = 300;  // for a remark
+  if (model.state_names().size() <= inside.size() || model.state_names().size() > most_states) return;
   options.pade = options.pade.value_or(4);
   try {
     const Realization whole = realize(model, options);

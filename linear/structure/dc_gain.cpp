@@ -25,6 +25,23 @@ Matrix gain_through(const Matrix& M, const StateSpace& g, const SystemError& err
   return (gain.cwiseAbs().array() <= zero_below.array()).select(0, gain);
 }
 
+/// Beside sensitive modes the weight of an integrator is lost in its error bound, though the channel clearly has it.
+/// `beside` is sI - A just past the integrator, where the gain has the sign of the integral.
+void add_faint_integrals(Matrix& gain, const ModalSystem& system, const Mode& integrator, const Matrix& beside) {
+  const StateSpace& g = system.scaled;
+  if (std::pow(static_cast<double>(g.states()), 3) * static_cast<double>(gain.size()) > 1e8) return;
+  for (Index j = 0; j < gain.cols(); ++j) {
+    for (Index i = 0; i < gain.rows(); ++i) {
+      if (std::isinf(gain(i, j)) || !clearly_moved(g.A(), g.B().col(j), integrator, system.tolerance) ||
+          !clearly_moved(g.A().transpose(), g.C().row(i).transpose(), integrator, system.tolerance)) {
+        continue;
+      }
+      const double near = product(g.C().row(i), solve(beside, g.B().col(j)))(0, 0);
+      gain(i, j) = std::copysign(std::numeric_limits<double>::infinity(), near);
+    }
+  }
+}
+
 }  // namespace
 
 Matrix dc_gain_of(const ModalSystem& system) {
@@ -56,6 +73,8 @@ Matrix dc_gain_of(const ModalSystem& system) {
         gain(k) = std::copysign(std::numeric_limits<double>::infinity(), weight.value(k).real());
     }
   }
+  add_faint_integrals(gain, system, *integrator,
+                      M + 1e-6 * std::min(shift, nearest) * Matrix::Identity(M.rows(), M.cols()));
   return gain;
 }
 

@@ -38,31 +38,6 @@ ComplexMatrix split_off_unreached(Uncertain& bordered, Indices& states, Index si
   return bordered.value()(left, index_range(size + inputs, size)).transpose();
 }
 
-/// The test of Popov, Belevitch and Hautus: whether [A - value I, B] clearly has full rank. Behind a steep slope a fast
-/// mode is moved so faintly that modal coordinates lose it, but elimination on the matrices themselves does not.
-bool clearly_moved(const Matrix& A, const Matrix& B, const Mode& mode, Tolerance tolerance) {
-  const Index n = A.rows();
-  Matrix both(n, n + B.cols());
-  both << A, B;
-  ComplexMatrix pencil = both.cast<Complex>();
-  Matrix error = tolerance.relative * both.cwiseAbs();
-  const double spread = largest_entry(magnitudes(complex_schur(mode.N.value).T.diagonal()));
-  pencil.diagonal().array() -= mode.value;
-  error.diagonal().array() += spread + mode.N.error.diagonal().maxCoeff();
-  // Pivots are chosen by size. Those in B come last, so that they carry the slope as a product and not as a difference.
-  pencil.rightCols(B.cols()) *= 0x1p-200;
-  error.rightCols(B.cols()) *= 0x1p-200;
-  Uncertain work(pencil, error);
-  Indices rows = first_indices(n), columns = first_indices(both.cols());
-  while (const auto next = work.pivot(rows, columns)) {
-    if (std::abs(work.value()(next->row, next->column)) < close_call * work.error(next->row, next->column)) break;
-    work.eliminate(*next, rows);
-    std::erase(rows, next->row);
-    std::erase(columns, next->column);
-  }
-  return rows.empty();
-}
-
 HiddenPart hidden_part(const Mode& mode, bool surely_moved, bool surely_seen, Warnings* warnings) {
   const Index k = mode.size();
   HiddenPart part{ComplexMatrix(k, 0), ComplexMatrix(k, 0), ComplexMatrix(k, 0)};
@@ -87,6 +62,29 @@ HiddenPart hidden_part(const Mode& mode, bool surely_moved, bool surely_seen, Wa
 }
 
 }  // namespace
+
+bool clearly_moved(const Matrix& A, const Matrix& B, const Mode& mode, Tolerance tolerance) {
+  const Index n = A.rows();
+  Matrix both(n, n + B.cols());
+  both << A, B;
+  ComplexMatrix pencil = both.cast<Complex>();
+  Matrix error = tolerance.relative * both.cwiseAbs();
+  const double spread = largest_entry(magnitudes(complex_schur(mode.N.value).T.diagonal()));
+  pencil.diagonal().array() -= mode.value;
+  error.diagonal().array() += spread + mode.N.error.diagonal().maxCoeff();
+  // Pivots are chosen by size. Those in B come last, so that they carry the slope as a product and not as a difference.
+  pencil.rightCols(B.cols()) *= 0x1p-200;
+  error.rightCols(B.cols()) *= 0x1p-200;
+  Uncertain work(pencil, error);
+  Indices rows = first_indices(n), columns = first_indices(both.cols());
+  while (const auto next = work.pivot(rows, columns)) {
+    if (std::abs(work.value()(next->row, next->column)) < close_call * work.error(next->row, next->column)) break;
+    work.eliminate(*next, rows);
+    std::erase(rows, next->row);
+    std::erase(columns, next->column);
+  }
+  return rows.empty();
+}
 
 Index SplitSystem::hidden_states() const {
   Index count = 0;

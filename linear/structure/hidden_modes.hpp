@@ -22,6 +22,10 @@ struct SplitSystem : ModalSystem {
   [[nodiscard]] Matrix basis(ComplexMatrix HiddenPart::*kind) const;
 };
 
+/// The test of Popov, Belevitch and Hautus: whether [A - value I, B] clearly has full rank. Behind a steep slope a fast
+/// mode is moved so faintly that modal coordinates lose it, but elimination on the matrices themselves does not.
+[[nodiscard]] bool clearly_moved(const Matrix& A, const Matrix& B, const Mode& mode, Tolerance tolerance);
+
 [[nodiscard]] SplitSystem split_hidden(ModalSystem system, Warnings* warnings);
 
 struct Reduced {

@@ -208,8 +208,7 @@ SystemError assumed_error(const StateSpace& system, Tolerance tolerance) {
 }
 
 ModalSystem decompose(const StateSpace& system, Tolerance tolerance, Warnings* warnings) {
-  limits::require_size(system.states(), limits::modal_states, "the number of states to analyze",
-                       "analyze a smaller model; run and bode take this one");
+  limits::require_modal(system.states());
   return decompose(system, assumed_error(system, tolerance), tolerance, warnings);
 }
 

@@ -155,6 +155,12 @@ class Sections(Case):
             outputs: [p]""")
         self.assertEqual((got["controllable"], got["observable"], len(got["poles"])), (True, True, 11))
 
+    def test_an_integrator_beside_sensitive_poles_keeps_its_infinite_gain(self) -> None:
+        notches = "*".join(f"(z^2 - 1.99*z + 0.99{k})/(z - {pole})^2"
+                           for k, pole in ((3, 0.93994), (5, 0.93995), (7, 0.93989)))
+        diagram = alone(f"tf: {notches}*(z - 0.93996)/(z - 1), sample_time: 1")
+        self.assertEqual(self.json("analyze --only dc_gain", diagram)["dc_gain"], [[None]])
+
     def test_companion_forms_hold_the_typed_coefficients(self) -> None:
         num, den = [1, 0.06, 0.0011, 6e-6], [1, 1401, 431400, 30430000, 3e7]
         got = self.json("realize --form controllable", alone(f"num: {num}, den: {den}"))
