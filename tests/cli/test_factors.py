@@ -86,7 +86,7 @@ class Arithmetic(Case):
             with self.subTest(text):
                 got = self.table("run --stop 2000 --interval 100", alone(f'tf: "{text}", sample_time: 1'))["y"]
                 want = step_of(num, den, 2000)[::100]
-                size = max(map(abs, want))
+                size = max(abs(y) for y in want)
                 self.close([y / size for y in got], [y / size for y in want], 1e-7)
 
     def test_no_factor_is_made_up(self) -> None:
@@ -157,8 +157,8 @@ class Sections(Case):
 
     def test_an_integrator_beside_sensitive_poles_keeps_its_infinite_gain(self) -> None:
         notches = "*".join(f"(z^2 - 1.99*z + 0.99{k})/(z - {pole})^2"
-                           for k, pole in ((3, 0.93994), (5, 0.93995), (7, 0.93989)))
-        diagram = alone(f"tf: {notches}*(z - 0.93996)/(z - 1), sample_time: 1")
+                           for k, pole in ((1, 0.94), (2, 0.94001), (3, 0.94002)))
+        diagram = alone(f"tf: {notches}*(z - 0.93997)/(z - 1), sample_time: 1")
         self.assertEqual(self.json("analyze --only dc_gain", diagram)["dc_gain"], [[None]])
 
     def test_companion_forms_hold_the_typed_coefficients(self) -> None:
@@ -171,8 +171,9 @@ class Sections(Case):
         got = self.table("bode --omega 0.01:1000:6", alone(
             f'zeros: "{str(zeros).replace("j", "i")}", poles: {poles}, discretize: matched, sample_time: {period}'))
 
-        def factor(root: complex, w: float) -> complex:
-            return root * (cmath.exp(1j * w * period) - cmath.exp(root * period)) / (1 - cmath.exp(root * period))
+        def factor(root: complex, w: float) -> float:
+            mapped = cmath.exp(root * period)
+            return abs(root * (cmath.exp(1j * w * period) - mapped) / (1 - mapped))
 
         gains = [prod(factor(z, w) for z in zeros) / prod(factor(p, w) for p in poles) for w in got["omega"]]
-        self.close(got["y/u.db"], [20 * log10(abs(gain)) for gain in gains], 1e-7)
+        self.close(got["y/u.db"], [20 * log10(gain) for gain in gains], 1e-7)
