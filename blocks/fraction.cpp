@@ -1,6 +1,7 @@
 #include "fraction.hpp"
 
 #include "../equations/graph/algebra.hpp"
+#include "../linear/forms/visible_states.hpp"
 
 namespace wellposed {
 namespace {
@@ -97,6 +98,14 @@ SystemMatrices open_lags(Block& b, const Rational& r, std::optional<double> samp
   return times_gain(std::move(m), gain);
 }
 
+// A run whose states would have to be enlarged is compiled by itself.
+SystemMatrices with_light_weights(Block& b, SystemMatrices m) {
+  for (const Expr& weight : m.C.entries()) {
+    if (!weight.is_number()) b.require(less_equal(apply(Op::abs, weight), 10 * heaviest_weight), "den", "is too slow");
+  }
+  return m;
+}
+
 // Rounding a coefficient splits a double root by half its digits.
 bool has_double_root(std::span<const Complex> roots) {
   return std::ranges::any_of(roots, [&](Complex x) {
@@ -114,13 +123,15 @@ StateSpace realize_fraction(const Rational& r, std::optional<double> sample_time
     return TransferFunction(Value(multiplied_out(above, r.gain)).polynomial(),
                             Value(multiplied_out(r.below)).polynomial(), sample_time);
   };
-  if (degree(above) > order || (is_typed_polynomial(above) && is_typed_polynomial(r.below))) return multiplied();
+  if (degree(above) > order || (is_typed_polynomial(above) && is_typed_polynomial(r.below)))
+    return with_visible_states(multiplied());
 
   std::vector<Complex> roots = roots_of(above, sample_time.has_value());
   std::ranges::copy(roots_of(r.below, sample_time.has_value()), std::back_inserter(roots));
   // Gains are designed on the states of a short plant, so those stay in the usual form. A notch is no plant.
   const bool is_filter = degree(above) == order && has_double_root(std::span(roots).last(order));
-  if (order <= (sample_time ? 2 : 4) && !is_filter && keeps_digits(multiplied(), roots)) return multiplied();
+  if (order <= (sample_time ? 2 : 4) && !is_filter && keeps_digits(multiplied(), roots))
+    return with_visible_states(multiplied());
   long double gain = Value(r.gain).number();
   for (const Factor& factor : above) gain *= factor.coefficients[0].number();
   for (const Factor& factor : r.below) gain /= factor.coefficients[0].number();
@@ -128,8 +139,9 @@ StateSpace realize_fraction(const Rational& r, std::optional<double> sample_time
     throw InvalidInput("the gain of this transfer function is out of range", {}, "split it into blocks in series");
   }
   const auto all = ComplexVector::Map(roots.data(), std::ssize(roots));
-  return from_zeros_and_poles(all.head(static_cast<Index>(degree(above))), all.tail(static_cast<Index>(order)),
-                              static_cast<double>(gain), sample_time);
+  return with_visible_states(from_zeros_and_poles(all.head(static_cast<Index>(degree(above))),
+                                                  all.tail(static_cast<Index>(order)), static_cast<double>(gain),
+                                                  sample_time));
 }
 
 SystemMatrices realize_open_fraction(Block& b, const Rational& r, std::optional<double> sample_time) {
@@ -140,7 +152,8 @@ SystemMatrices realize_open_fraction(Block& b, const Rational& r, std::optional<
 
   const auto is_plain = [](const Factor& factor) { return factor.is_numeric() || !factor.is_derived; };
   if (numeric_above && (all_numeric(r.below) || (r.above.empty() && std::ranges::all_of(r.below, is_plain)))) {
-    return open_lags(b, r, sample_time);
+    const SystemMatrices m = open_lags(b, r, sample_time);
+    return in_z || all_numeric(r.below) ? m : with_light_weights(b, m);
   }
   const Exprs den = multiplied_out(r.below);
   const bool typed = is_typed_polynomial(r.above) && is_typed_polynomial(r.below);
@@ -148,7 +161,8 @@ SystemMatrices realize_open_fraction(Block& b, const Rational& r, std::optional<
   if (!typed && in_z && den.size() == 3) {
     b.require(less(1e-3, apply(Op::abs, 2 + den[1] / den[0])), "den", "has two poles near 1");
   }
-  return symbolic_companion(b, multiplied_out(r.above, r.gain), den, in_z);
+  const SystemMatrices m = symbolic_companion(b, multiplied_out(r.above, r.gain), den, in_z);
+  return in_z ? m : with_light_weights(b, m);
 }
 
 }  // namespace wellposed

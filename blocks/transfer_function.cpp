@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "../core/faults.hpp"
+#include "../linear/forms/visible_states.hpp"
 #include "../linear/structure/transfer_matrix.hpp"
 #include "fraction.hpp"
 
@@ -23,7 +24,26 @@ void warn_of_long_polynomials(Block& b, const Rational& r) {
   }
 }
 
+// The static gain of a lead is what is left of its feedthrough.
+void warn_of_strong_lead(Block& b, const Rational& r) {
+  if (is_in_z(b) || degree(r.above) != degree(r.below)) return;
+  double decades = 0;
+  for (const auto& [factors, sign] : {std::pair(&r.above, 1), std::pair(&r.below, -1)}) {
+    for (const Factor& factor : *factors) {
+      if (!factor.is_numeric() || factor.is_variable()) return;
+      decades +=
+          sign * std::log10(std::abs(factor.coefficients.front().number() / factor.coefficients.back().number()));
+    }
+  }
+  if (decades < 10.5) return;
+  b.around().warnings.push_back(
+      {fmt::format("{}: the gain rises by {:.0f} decades, so rounding may decide the response at low frequencies",
+                   b.path(), decades),
+       b.node(b.has("tf") ? "tf" : "den").where, "make its poles slower, or multiply it by the plant in one 'tf'"});
+}
+
 SystemMatrices realized(Block& b, const Rational& r) {
+  warn_of_strong_lead(b, r);
   warn_of_long_polynomials(b, r);
   return realize_open_fraction(b, r, own_sample_time(b));
 }
@@ -71,7 +91,8 @@ SystemMatrices from_roots(Block& b) {
     if (!b.value(key).is_vector()) b.refuse(key, fmt::format("must be a list, not {}", b.value(key).shape()));
     return b.value(key).complex_matrix().reshaped();
   };
-  return matrices_of(from_zeros_and_poles(roots("zeros"), roots("poles"), b.number("gain"), own_sample_time(b)));
+  return matrices_of(
+      with_visible_states(from_zeros_and_poles(roots("zeros"), roots("poles"), b.number("gain"), own_sample_time(b))));
 }
 
 }  // namespace

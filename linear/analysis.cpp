@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "delays/unrolled.hpp"
 #include "lyapunov.hpp"
 #include "structure/verdicts.hpp"
 #include "support/check.hpp"
@@ -147,7 +148,8 @@ Analysis analyze_with_delays(const DelayedSystem& system, const AnalysisOptions&
                        "approximate it with --pade ORDER, or ask --only step,dc_gain, which are exact");
   }
   Analysis result;
-  if (asked("dc_gain") > 0) result = analyze(pade(system, 0), {.only = {"dc_gain"}, .tolerance = options.tolerance});
+  if (asked("dc_gain") > 0)
+    result = analyze(static_twin(system), {.only = {"dc_gain"}, .tolerance = options.tolerance});
   if (asked("step") > 0) {
     result.keys.emplace_back("step");
     result.step = step_figures_with_delays(system, options.tolerance, &result.warnings);

@@ -137,7 +137,7 @@ Bode bode_at(FrequencyEvaluator& response, const DelayedSystem& system, const Ve
         fmt::format("rounding in the matrices may leave fewer than five digits of the gain {}",
                     low == high ? fmt::format("at {:.6g} rad/s", low)
                                 : fmt::format("at {} frequencies from {:.6g} to {:.6g} rad/s", lost.size(), low, high)),
-        "it is what is left there of far larger terms; a transfer function typed in factors holds it best");
+        "there it is what is left of far larger terms");
   }
   return result;
 }

@@ -29,6 +29,7 @@ class AnalyzeCommand final : public LinearCommand {
     const DelayedRealization system = realize_with_delays(compiled, analyzing());
     warn(system.warnings);
     std::vector<std::string> keys = all_entries(only_);
+    std::ranges::replace(keys, std::string("unstable_states"), std::string("stability"));
     const bool ranges_only = std::erase(keys, "stable_ranges") > 0 && keys.empty();
     if (ranges_only && range_.empty()) throw InvalidInput("stable_ranges needs --range NAME=LOW:HIGH");
     const Analysis analysis =

@@ -33,10 +33,12 @@ ClosedForm::ClosedForm(const Program& program, Graph& graph) {
     return;
   }
   const std::size_t needed = exosystem.size();
+  degree = exosystem.degree;
   Coefficients dynamics = exosystem.dynamics;
   Coefficients outputs;
   // Outputs may add a few drivers of their own; many would cost more than evaluating each row.
-  has_outputs = !exosystem.add(program.outputs, outputs) && exosystem.size() <= needed + 30;
+  has_outputs =
+      !exosystem.add(program.outputs, outputs) && exosystem.size() <= needed + 30 && exosystem.degree <= plain_degree;
   const std::size_t size = has_outputs ? exosystem.size() : needed;
   if (has_outputs) {
     C = from_triplets(program.outputs.size(), size, outputs.fixed);

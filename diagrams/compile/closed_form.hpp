@@ -11,6 +11,9 @@ namespace wellposed {
 /// Beyond, the exponential is so dear that only a run that asks for `exact` needs the form.
 constexpr Index most_states_for_closed_form = 3000;
 
+/// A driver with more factors, such as (t - 5)^20, is a sum of its derivatives that cancels over a long step.
+constexpr int plain_degree = 8;
+
 struct ClosedForm {
   /// Adds to `graph`, which is the program's or an extension of it.
   ClosedForm(const Program& program, Graph& graph);
@@ -19,6 +22,7 @@ struct ClosedForm {
   SparseMatrix M;
   Tape drivers;              ///< the entries of z after the states
   double growth = 0;         ///< the largest a of a driver e^(a t), or 0
+  int degree = 0;            ///< the most factors of one driver
   bool has_outputs = false;  ///< whether the outputs are C z
   SparseMatrix C;
 

@@ -69,11 +69,8 @@ Expr spelled(Graph& graph, const Monomial& monomial) {
   return parameters * moving;
 }
 
-// By the product rule, with each term multiplied out, so that the same few products come back. None for a long one.
-std::optional<Expr> rate_of_product(Graph& graph, Rewrite& rate, const Expr& atom) {
-  Monomial monomial;
-  const double weight = multiply_by(graph, monomial, atom);
-  if (factor_count(monomial) > most_factors) return std::nullopt;
+// By the product rule, with each term multiplied out, so that the same few products come back.
+Expr rate_of_product(Graph& graph, Rewrite& rate, double weight, const Monomial& monomial) {
   SumBuilder sum;
   for (const auto& [factor, power] : monomial) {
     const Expr slope = rate(graph.expr(factor));
@@ -145,8 +142,12 @@ bool Exosystem::admit(NodeId atom, int depth) {
   if (depth == 0) first_of_driver_ = place;
   if (place > first_of_driver_ + most_per_driver || !is_smooth_in_time(atom)) return false;
   drivers.push_back(graph_.expr(atom));
-  const std::optional<Expr> rate = rate_of_product(graph_, rate_, graph_.expr(atom));
-  return rate && !add_row(affine_forms(graph_, {&*rate, 1})[0], place, dynamics, depth + 1);
+  Monomial monomial;
+  const double weight = multiply_by(graph_, monomial, drivers.back());
+  if (factor_count(monomial) > most_factors) return false;
+  degree = std::max(degree, factor_count(monomial));
+  const Expr rate = rate_of_product(graph_, rate_, weight, monomial);
+  return !add_row(affine_forms(graph_, {&rate, 1})[0], place, dynamics, depth + 1);
 }
 
 // The derivative of a comparison is 0, but that does not make it a constant.

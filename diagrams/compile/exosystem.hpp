@@ -32,6 +32,7 @@ class Exosystem {
   [[nodiscard]] std::size_t size() const { return places_.size(); }
 
   Exprs drivers;
+  int degree = 0;         ///< the most factors of one driver
   Coefficients dynamics;  ///< the rows of z' for the drivers
 
  private:

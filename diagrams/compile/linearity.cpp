@@ -4,7 +4,8 @@
 
 namespace wellposed {
 
-Linearity judge_linearity(const Equations& equations, const std::vector<PortId>& ignored) {
+Linearity judge_linearity(const Equations& equations, const std::vector<PortId>& ignored,
+                          const std::vector<bool>& moving) {
   const Graph& graph = equations.graph;
   std::vector<bool> skipped(equations.netlist.ports.size());
   for (const PortId port : ignored) skipped[port] = true;
@@ -28,7 +29,8 @@ Linearity judge_linearity(const Equations& equations, const std::vector<PortId>&
     const Operation& operation = graph[id];
     const auto x = operation.operands;
     const auto count = std::ranges::count_if(x, [&](const Term& term) { return varies[term.node]; });
-    if (count > 0 || (operation.uses & (role_signal | role_delayed)) != 0) varies[id] = true;
+    const bool is_signal = operation.op == Op::variable && (operation.uses & (role_signal | role_delayed)) != 0;
+    if (count > 0 || (is_signal && (moving.empty() || (id < moving.size() && moving[id])))) varies[id] = true;
     if (count == 0 || is_linear(operation.op) || is_due[x[0].node]) continue;
     // A factor, a divisor or a condition that is a function of time alone leaves it linear.
     const bool scaled = (operation.op == Op::multiply && count == 1) ||

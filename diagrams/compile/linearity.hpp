@@ -11,7 +11,9 @@ struct Linearity {
   const Origin* time_varying = nullptr;
 };
 
-/// Of equations whose wiring is not yet resolved. The ports in `ignored` are not looked at.
-[[nodiscard]] Linearity judge_linearity(const Equations& equations, const std::vector<PortId>& ignored = {});
+/// Of equations whose wiring is not yet resolved. The ports in `ignored` are not looked at. If `moving` is given,
+/// by node, the other signals count as functions of time.
+[[nodiscard]] Linearity judge_linearity(const Equations& equations, const std::vector<PortId>& ignored = {},
+                                        const std::vector<bool>& moving = {});
 
 }  // namespace wellposed

@@ -45,7 +45,7 @@ Opened::Opened(const Diagram& diagram, Files& files, FlattenOptions options, con
       const bool asked = flat.signals.empty() || std::ranges::count(flat.signals, output.port, &NamedPort::port) > 0;
       if (!asked && !port.is_read) unobserved.push_back(output.port);
     }
-    require_linear(unobserved);
+    require_linear(unobserved, loop);
   }
   for (const auto* ports : {&equations.declared_inputs, &equations.sources}) {
     for (const NamedPort& port : *ports) {
@@ -94,8 +94,8 @@ void Opened::find_point(const TrimOptions& trim) {
   is_multiple_root = find_equilibrium(equations, fixed, freed, point);
 }
 
-void Opened::require_linear(const std::vector<PortId>& unobserved) const {
-  const Linearity verdict = judge_linearity(equations, unobserved);
+void Opened::require_linear(const std::vector<PortId>& unobserved, const std::vector<bool>& moving) const {
+  const Linearity verdict = judge_linearity(equations, unobserved, moving);
   const Origin* origin = verdict.nonlinear != nullptr ? verdict.nonlinear : verdict.time_varying;
   if (origin == nullptr) return;
   throw InvalidInput(fmt::format("{} {}, so the diagram has no overall linear system", origin->name,

@@ -39,7 +39,7 @@ struct Opened {
   [[nodiscard]] Vector values_of(const Exprs& signals);
 
  private:
-  void require_linear(const std::vector<PortId>& unobserved) const;
+  void require_linear(const std::vector<PortId>& unobserved, const std::vector<bool>& moving) const;
   void find_point(const TrimOptions& trim);
   void describe_point();
 };

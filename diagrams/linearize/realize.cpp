@@ -188,6 +188,11 @@ Realization realize_discretized(const Model& model, double sample_time, Discreti
       result.warnings.push_back({name + " is seen through a delay, so it starts at rest and not at its initial value"});
     }
   }
+  for (const DelayLine& delay : opened.equations.delays) {
+    if (core.operating_point || delay.initial.is(0)) continue;
+    const Origin& owner = opened.equations.origin_of(delay.value);
+    result.warnings.push_back({owner.name + " starts at rest here, and not at its initial value", owner.where});
+  }
   result.initial = sampled.from_state * start;
   return result;
 }

@@ -53,9 +53,9 @@ class Arithmetic {
   [[nodiscard]] Rational product(Rational a, Rational b) const {
     a.gain = a.gain * b.gain;
     for (const auto& [above, below] : {std::pair(&a.above, &b.below), std::pair(&b.above, &a.below)}) {
-      const auto typed = std::ranges::stable_partition(*above, &Factor::was_below);
-      Rational cleared{1, {above->begin(), typed.begin()}}, divisor{1, std::move(*below)};
-      above->erase(above->begin(), typed.begin());
+      const auto typed = std::stable_partition(above->begin(), above->end(), std::mem_fn(&Factor::was_below));
+      Rational cleared{1, {above->begin(), typed}}, divisor{1, std::move(*below)};
+      above->erase(above->begin(), typed);
       (void)take_shared(cleared, divisor);
       std::ranges::move(cleared.above, std::back_inserter(*above));
       *below = std::move(divisor.above);

@@ -12,6 +12,7 @@
 #include "../matrix_functions.hpp"
 #include "../structure.hpp"
 #include "../support/entries.hpp"
+#include "unrolled.hpp"
 
 namespace wellposed {
 namespace {
@@ -44,7 +45,7 @@ class MethodOfSteps {
   explicit MethodOfSteps(const DelayedSystem& system)
       : g_(system.core), delays_(system.delays), longest_(std::ranges::min(delays_)), x_(Vector::Zero(g_.states())) {
     const DelayedSystem shown = showing_delays(system);
-    finals_ = dc_gain(pade(shown, 0));
+    finals_ = dc_gain(static_twin(shown));
     sizes_ = finals_.cwiseAbs();
     FrequencyEvaluator response(shown);
     std::vector<double> omega{1 / response.total_delay(), 1 / longest_};

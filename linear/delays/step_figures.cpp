@@ -116,14 +116,12 @@ StepFigures figures_with_delays(const DelayedSystem& channel, Tolerance toleranc
     }
     return figures;
   }
-  const double final = dc_gain(pade(channel, 0), tolerance, warnings)(0, 0);
-  if (!is_stable_with_delays(channel, warnings)) {
-    // A mode that delays hide, as in an integrator less its own past, leaves an output that settles.
-    if (std::isfinite(final) && is_bibo_stable(pade(channel, 12), tolerance)) {
-      throw ComputationFailed("a mode inside it does not decay");
-    }
+  // A mode that the delays hide, as in an integral less its own past, leaves an output that settles.
+  if (!is_stable_with_delays(channel, warnings) &&
+      (is_stable_with_delays(pade(channel, 12)) || !is_bibo_stable(pade(channel, 12), tolerance))) {
     return {};
   }
+  const double final = dc_gain(static_twin(channel), tolerance, warnings)(0, 0);
   PieceReader reader(final);
   for (const ResponsePiece& piece : piecewise_step(channel)) reader.read(piece);
   return reader.figures();

@@ -20,7 +20,14 @@ using RootList = std::vector<Complex>;
 /// The factor s - root becomes slope δ - root, which agrees with it at s = 0 and vanishes at z = e^(root T).
 Complex matched_slope(Complex root, double T) {
   if (root == 0.0) return 1 / T;
-  return root.real() * T > 700 ? 0.0 : root / exp_minus_one(root * T);
+  if (root.real() * T > 700) return 0;
+  const Complex delta = exp_minus_one(root * T);
+  if (std::abs(root.imag()) * T > 1 && std::abs(delta) < 1e-9) {
+    throw ComputationFailed(
+        fmt::format("the root at {:.6g} rad/s is sampled to z = 1, so the gain cannot be matched", std::abs(root)), {},
+        "use a shorter sample time");
+  }
+  return root / delta;
 }
 
 /// The real poles and those above the axis. The last is the slowest, and each before it is the farthest, in proportion,

@@ -37,7 +37,10 @@ StateSpace pade(double delay, int order) {
     M(k - 1, k) = 1 / std::sqrt(4.0 * k * k - 1);
     M(k, k - 1) = -M(k - 1, k);
   }
-  const Matrix inverse = solve(M, Matrix::Identity(order, order)), A = 2 / delay * inverse;
+  // Each entry of the inverse is 0 or at least 1. Rounding error in the place of a 0 would pass for a true entry.
+  const Matrix inverse =
+      solve(M, Matrix::Identity(order, order)).unaryExpr([](double x) { return std::abs(x) < 1e-6 ? 0 : x; });
+  const Matrix A = 2 / delay * inverse;
   return {A, A.leftCols(1), 2 * inverse.topRows(1), Matrix::Constant(1, 1, order % 2 == 0 ? 1 : -1)};
 }
 

@@ -8,6 +8,7 @@
 #include <limits>
 #include <set>
 
+#include "../lapack.hpp"
 #include "../support/check.hpp"
 #include "../support/number_text.hpp"
 #include "../support/pattern.hpp"
@@ -123,7 +124,12 @@ std::vector<Index> unstable_states_of(const ModalSystem& system, Index count) {
   std::set<Index> states;
   for (const Mode& mode : system.modes) {
     if (badness(mode) < worst) continue;
-    const Vector parts = magnitudes(mode.V.cwiseProduct(mode.W.transpose()).rowwise().sum()).topRows(count);
+    Vector parts = magnitudes(mode.V.cwiseProduct(mode.W.transpose()).rowwise().sum()).topRows(count);
+    if (mode.growth == Growth::stays && worst == 2) {
+      // Only the states in a chain grow, or make others grow.
+      const Matrix chain = magnitudes(complex_product(complex_product(mode.V, mode.N.value), mode.W));
+      for (Index i = 0; i < count; ++i) parts[i] *= chain.row(i).isZero(0) && chain.col(i).isZero(0) ? 0 : 1;
+    }
     for (Index i = 0; i < count; ++i) {
       if (parts[i] > 0.3 * parts.maxCoeff()) states.insert(i);
     }

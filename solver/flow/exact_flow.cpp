@@ -18,11 +18,11 @@ std::vector<double> usual_lengths(const Workspace& workspace) {
 }
 
 // Any length is exact, but a nonlinear loop has to be followed, and a driver such as e^(1000 (t - 5)) has to be read
-// again, since it starts too small for a double.
+// again, since it starts too small for a double. So has one of high degree.
 double longest_hop(const Workspace& workspace, const ClosedForm& form) {
   const bool has_loops = !workspace.program.loop_solutions.results.empty();
   const bool may_underflow = form.growth * workspace.settings.span() > 100;
-  return std::min(has_loops ? longest_step(workspace.program, workspace.settings) : HUGE_VAL,
+  return std::min(has_loops || form.degree > plain_degree ? workspace.settings.span() / 200 : HUGE_VAL,
                   may_underflow ? 100 / form.growth : HUGE_VAL);
 }
 
@@ -198,7 +198,7 @@ bool exact_is_best(const Program& program, const RunSettings& settings) {
   constexpr Index always = 300;
   if (!program.closed_form) return false;
   const ClosedForm& form = *program.closed_form;
-  if (form.obstacle || form.M.rows() > most_states_for_closed_form) return false;
+  if (form.obstacle || form.M.rows() > most_states_for_closed_form || form.degree > plain_degree) return false;
   if (form.M.rows() <= always) return true;
   // Both in the time of one scalar multiplication; dense products run some ten times as fast.
   const auto n = static_cast<double>(form.M.rows());

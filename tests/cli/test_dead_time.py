@@ -40,6 +40,8 @@ class Sampling(Case):
         got = self.json("realize --discretize 0.1 --method euler", diagram)
         self.assertEqual(got["states"], ["x", "u(t - 0.1)", "u(t - 0.2)"])
         self.close(got["A"], [[1, 0, 0.1], [0, 0, 0], [0, 1, 0]])
+        filled = diagram.replace("0.2", "0.2, initial: 1")
+        self.assertIn("at rest", self.attempt("realize --discretize 0.1", filled).stderr)
         self.refused(2, "realize --discretize 0.15 --method tustin", diagram, "whole number", "zoh")
         self.refused(2, "realize --discretize 0.1", diagram.replace("u ->", "u - x ->"), "loop", "--pade")
 
@@ -92,6 +94,13 @@ class StepFigures(Case):
         # The stairs are 1, 1/2, 3/4..., off 2/3 by the parts 1/2, 1/4, 1/8...
         self.close([got[key] for key in ("final", "rise_time", "peak", "peak_time", "settling_time")],
                    [2 / 3, 0, 1, 0.7, 6 * 0.7])
+
+    def test_a_delay_that_cancels_an_integrator(self) -> None:
+        blocks, connections = "d: {type: delay, time: 2}, p: {type: integrator}", "u -> d, (u - d)/2 -> p"
+        self.check(self.figures(blocks, connections), lambda t: min(t / 2, 1), 1, 4.1)
+        diagram = f"{{inputs: [u], blocks: {{{blocks}}}, connections: [{connections}], outputs: [p]}}"
+        for option in ("", *(f"--pade {order}" for order in range(1, 11))):
+            self.close(self.json(f"analyze --only dc_gain {option}", diagram)["dc_gain"], [[1]])
 
     def test_an_unstable_loop_has_none(self) -> None:
         got = self.figures("d: {type: delay, time: 1}, p: {type: transfer_function, tf: 2/s}", "u - p -> d -> p")

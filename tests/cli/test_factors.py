@@ -5,6 +5,7 @@ import csv
 import random
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from functools import partial
 from math import comb, exp, factorial, log10, pi, prod
 
 from program import Case
@@ -132,6 +133,26 @@ class Sections(Case):
         got = self.table("run --stop 900 --interval 100", alone(f"tf: (s^2 + 0.002*s + 1e-4)/(s + 0.01)^2*{fast}"))
         late = [t - 1 / 1e5 - 1 / 3e5 - 1 / 1e6 for t in got["t"][1:]]
         self.close(got["y"][1:], [1 - 0.018 * t * exp(-0.01 * t) for t in late], 1e-8)
+
+    def test_states_behind_slow_poles_are_not_lost_in_atol(self) -> None:
+        # The step response of 1/(s + a)^n is the sum of C(n + k - 1, k) (-a)^k t^(n + k)/(n + k)!.
+        def response(n: int, t: float) -> float:
+            return sum(comb(n + k - 1, k) * (-1e-4) ** k * t ** (n + k) / factorial(n + k) for k in range(8))
+
+        for n in (3, 6):
+            self.follows(alone(f"tf: 1/(s + 1e-4)^{n}"), {"y": partial(response, n)}, "--stop 10 --interval 1")
+        diagram = alone("tf: 1/(s + a)^4", "{a: 1}")
+        row = next(csv.DictReader(self.text("sweep --vary a=1e-4,1 --stop 10 --solver dopri5", diagram).splitlines()))
+        self.close(float(row["final(y)"]), response(4, 10), 2e-6)
+
+    def test_a_strong_lead_keeps_its_static_gain_or_warns(self) -> None:
+        diagram = alone("tf: (s + 1)^3/(1e-4*s + 1)^3")
+        self.close(self.json("analyze --only dc_gain", diagram)["dc_gain"], [[1]], 1e-3)
+        self.assertIn("12 decades", self.attempt("check", diagram).stderr)
+
+    def test_matched_refuses_a_zero_at_the_sampling_frequency(self) -> None:
+        notch = alone("tf: (s^2 + (100*pi)^2)/(s + 300)^2, discretize: matched, sample_time: 0.02")
+        self.refused(4, "run", notch, "z = 1")
 
     def test_a_faint_gain_is_right_or_warned_of(self) -> None:
         got = self.table("bode --omega 1e-5,1e-3", alone("tf: 3*s^4/(s + 0.7)^4"))

@@ -40,6 +40,10 @@ class Margins(Case):
         self.refused(2, "margins --break c", diagram, "--linearize")
         self.close(self.json("margins --break c --linearize initial", diagram)["phase_margins"][0]["omega"], CROSSOVER)
 
+    def test_a_varying_reference_is_outside(self) -> None:
+        got = self.json("margins --break c", speed_loop("type: integrator", "r*sin(t) - speed -> c -> speed -> other"))
+        self.close(got["phase_margins"][0]["omega"], CROSSOVER)
+
     def test_growth_outside_is_told(self) -> None:
         diagram = speed_loop("type: transfer_function, tf: 1/(s - 1)", "r - speed -> c -> speed -> other")
         self.assertIn("other.x grows", self.attempt("margins --break c", diagram).stderr)
@@ -57,6 +61,11 @@ class Culprits(Case):
         self.assertFalse(got["closed_loop_stable"])
         self.assertIn("x", got["unstable_states"])
 
+    def test_a_lone_integrator_is_not_blamed_for_a_chain(self) -> None:
+        got = self.json("analyze --only unstable_states", """{inputs: [u], connections: [u -> a -> b, u -> lone],
+            blocks: {a: {type: integrator}, b: {type: integrator}, lone: {type: integrator}}}""")
+        self.assertEqual(got["unstable_states"], ["a", "b"])
+
 
 class Reach(Case):
     def test_a_vector_is_fixed(self) -> None:
@@ -68,6 +77,7 @@ class Reach(Case):
     def test_exact_takes_products_of_powers_sines_and_exponentials(self) -> None:
         # Each driver is the derivative of its answer.
         for driver, answer in {
+                "(t/1.5 - 1)^30": lambda t: 1.5 * ((t / 1.5 - 1) ** 31 + 1) / 31,
                 "t^12": lambda t: t ** 13 / 13,
                 "(sin(t) + t*cos(t) - t*sin(t))*exp(-t)": lambda t: t * sin(t) * exp(-t),
                 "3*sin(2*t)^2*2*cos(2*t)": lambda t: sin(2 * t) ** 3,
