@@ -107,7 +107,9 @@ class PieceReader {
   double settled_ = 0;
 };
 
-StepFigures figures_with_delays(const DelayedSystem& channel, Tolerance tolerance, Warnings* warnings) {
+/// `known` keeps what was found before a failure.
+StepFigures figures_with_delays(const DelayedSystem& channel, Tolerance tolerance, StepFigures& known,
+                                Warnings* warnings) {
   if (channel.delays.empty()) return step_figures(channel.core, tolerance, warnings)[0][0];
   if (const auto open = unrolled(channel); open && open->inputs.size() == 1) {
     StepFigures figures = step_figures(open->system, tolerance, warnings)[0][0];
@@ -122,6 +124,7 @@ StepFigures figures_with_delays(const DelayedSystem& channel, Tolerance toleranc
     return {};
   }
   const double final = dc_gain(static_twin(channel), tolerance, warnings)(0, 0);
+  known.final = final;
   PieceReader reader(final);
   for (const ResponsePiece& piece : piecewise_step(channel)) reader.read(piece);
   return reader.figures();
@@ -138,7 +141,7 @@ std::vector<std::vector<StepFigures>> step_figures_with_delays(const DelayedSyst
   for (Index i = 0; i < system.outputs(); ++i) {
     for (Index j = 0; j < system.inputs(); ++j) {
       try {
-        all[i][j] = figures_with_delays(delayed_channel(proper, i, j, tolerance), tolerance, warnings);
+        all[i][j] = figures_with_delays(delayed_channel(proper, i, j, tolerance), tolerance, all[i][j], warnings);
       } catch (const Error& failure) {
         check::warn_once(warnings,
                          fmt::format("the step figures from input {} to output {} are left out: {}", j, i,
