@@ -133,15 +133,6 @@ void state_wire(Equations& equations, const Wire& wire, PortValues& ports, Warni
         value.size() == 1 ? fmt::format("ones({}, 1)*x spreads a scalar, and mux(a, b) joins signals", width)
                           : "x[i] and x[i:j] pick entries, and mux(a, b) joins signals");
   }
-  if (const Port& state = equations.netlist.ports[port.like];
-      state.is_scalar_state && value.size() < width && port.name.ends_with("'")) {
-    warnings.push_back(
-        {fmt::format("{} starts as a scalar and has a scalar rule, but is used as a vector of {}, so it has that width",
-                     state.name, width),
-         wire.where,
-         fmt::format("start it as a vector, such as zeros({0}, 1), or write ones({0}, 1)*x where a vector is needed",
-                     width)});
-  }
   for (Index i = 0; i < width; ++i) equations.definition(port.signals[i].id()).value = value[i];
 }
 
@@ -156,6 +147,28 @@ void hold_inputs(Scope& top) {
       equations.definition(signals[i].id()).value = equations.inputs.back().variable;
     }
   }
+}
+
+// The sources whose entries may differ though no setting is a vector: inputs and noise.
+std::vector<PortId> free_sources(const Assembly& assembly) {
+  std::vector<PortId> ports;
+  ports.reserve(assembly.equations.declared_inputs.size());
+  for (const NamedPort& input : assembly.equations.declared_inputs) ports.push_back(input.port);
+  for (const Block& block : assembly.blocks) {
+    const bool is_noise = block.sample_time() && block.inputs().empty() && !block.has("states");
+    if (is_noise && !block.outputs().empty()) ports.push_back(block.outputs()[0].port);
+  }
+  return ports;
+}
+
+Diagnostic widened_by_use(const Port& state) {
+  return {fmt::format(
+              "{} starts as a scalar and no vector drives it, but it is used as a vector of {}, so it has that width",
+              state.name, state.width),
+          state.where,
+          fmt::format("start it as a vector, such as zeros({0}, 1), or write ones({0}, 1)*x where a vector is needed, "
+                      "and give an input that drives it a width",
+                      state.width)};
 }
 
 bool rests_on_a_guess(const Netlist& netlist, const Wire& wire) {
@@ -175,7 +188,9 @@ void state_all_equations(Scope& top, const InputData& input) {
   Faults& faults = top.assembly.faults;
   const bool driven = !input.file.empty() && !faults.any();
   if (driven) faults.attempt([&] { widen_inputs(equations, input, files); });
-  infer_widths(equations.netlist, faults);
+  for (const PortId state : infer_widths(equations.netlist, faults, free_sources(top.assembly))) {
+    warnings.push_back(widened_by_use(equations.netlist.ports[state]));
+  }
   const bool whole = !faults.any();
   make_signals(equations);
   hold_inputs(top);

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
 #include <map>
 #include <numeric>
 #include <queue>
+#include <set>
 #include <unordered_set>
 #include <utility>
 
@@ -17,9 +19,19 @@
 namespace wellposed {
 namespace {
 
+using Kind = Expression::Kind;
+constexpr Index unknown = 0;
+
+// The size of the value where the ports have those widths; unknown if it has none.
+Index size_of(const Expression& part, const std::function<Index(PortId)>& width) {
+  try {
+    return evaluate(part, [&](PortId port) { return Value(Matrix::Ones(width(port), 1).eval(), true); }).size();
+  } catch (const Error&) {
+    return unknown;
+  }
+}
+
 class WidthInference {
-  using Kind = Expression::Kind;
-  static constexpr Index unknown = 0;
   static constexpr std::size_t no_wire = SIZE_MAX;
 
  public:
@@ -39,7 +51,18 @@ class WidthInference {
     }
   }
 
-  void run() {
+  std::vector<PortId> run(const std::vector<PortId>& free) {
+    std::vector<bool> scalar(netlist_.ports.size());
+    for (PortId port = 0; port < scalar.size(); ++port) scalar[port] = netlist_.width(port) == unknown;
+    settle(free);
+    if (faults_.any()) return {};
+    for (const PortId port : free) scalar[port] = scalar[port] && netlist_.ports[port].width_is_guessed;
+    for (PortId port = 0; port < scalar.size(); ++port) scalar[port] = scalar[port] && netlist_.ports[port].width > 1;
+    return narrow_states(std::move(scalar));
+  }
+
+ private:
+  void settle(const std::vector<PortId>& free) {
     propagate();
     for (PortId port = 0; port < netlist_.ports.size(); ++port) {
       netlist_.ports[port].width_is_guessed = netlist_.width(port) == unknown;
@@ -48,28 +71,100 @@ class WidthInference {
     if (guesses_.empty() || std::ranges::none_of(netlist_.ports, is_open_state)) return guess(faults_);
 
     const auto guesses = guesses_;
-    Faults unheard;
-    grow_from_one(unheard);
-    std::map<PortId, Index> states;
-    for (PortId port = 0; port < netlist_.ports.size(); ++port) {
-      if (is_open_state(netlist_.ports[port])) states[port] = netlist_.width(port);
-    }
-    const auto guess_around_states = [&](Faults& faults) {
+    std::map<PortId, Index> kept;
+    const auto start_again = [&] {
       for (Port& port : netlist_.ports) port.width = port.width_is_guessed ? unknown : port.width;
       std::ranges::fill(cause_, no_wire);
       guesses_ = guesses;
-      for (const auto& [port, width] : states) assign(port, width);
+      for (const auto& [port, width] : kept) assign(port, width);
       propagate();
-      guess(faults);
     };
-    guess_around_states(unheard);
+    Faults unheard;
+    guess(unheard);
+    for (const PortId port : free) {
+      if (netlist_.width(port) > 1) kept[port] = netlist_.width(port);
+    }
+    start_again();
+    grow_from_one(unheard);
+    for (PortId port = 0; port < netlist_.ports.size(); ++port) {
+      if (is_open_state(netlist_.ports[port])) kept[port] = netlist_.width(port);
+    }
+    start_again();
+    guess(unheard);
     const std::unordered_set<PortId> unfit = around_misfits();
     if (unfit.empty() && !unheard.any()) return;
-    for (const PortId port : unfit) states.erase(port);
-    guess_around_states(faults_);
+    for (const PortId port : unfit) kept.erase(port);
+    start_again();
+    guess(faults_);
   }
 
- private:
+  // Of the wide ports that might be `scalar`, finds those that only scalars drive. Each group of them that holds a
+  // state becomes scalar if it can. Gives the states of the others.
+  std::vector<PortId> narrow_states(std::vector<bool> scalar) {
+    const auto is_state = [&](PortId port) { return scalar[port] && netlist_.ports[port].is_scalar_state; };
+    std::vector<PortId> states;
+    for (PortId port = 0; port < scalar.size(); ++port) {
+      if (is_state(port)) states.push_back(port);
+    }
+    if (states.empty()) return states;
+    const auto narrow = [&](PortId port) { return scalar[netlist_.ports[port].like] ? 1 : netlist_.width(port); };
+    for (std::size_t i = 0; i < netlist_.wires.size(); ++i) enqueue(i);
+    while (!pending_.empty()) {
+      const Wire& wire = dequeue();
+      const PortId to = netlist_.ports[wire.to].like;
+      if (!scalar[to] || size_of(wire.from, narrow) == 1) continue;
+      scalar[to] = false;
+      for (const std::size_t next : touching_[to]) enqueue(next);
+    }
+    for (const PortId state : states) {
+      if (scalar[state]) narrow_group(state, scalar, narrow);
+    }
+    std::erase_if(states, [&](PortId state) { return !widened_.contains(state); });
+    return states;
+  }
+
+  // Takes the ports that hang together with `state` out of `scalar`, and narrows them all or none. A source among them
+  // keeps its width, since each of its entries is an input of the linear system.
+  void narrow_group(PortId state, std::vector<bool>& scalar, const std::function<Index(PortId)>& narrow) {
+    std::set<PortId> group;
+    std::set<std::size_t> wires;
+    std::vector<PortId> ahead{state};
+    bool can = true;
+    while (!ahead.empty()) {
+      const PortId port = netlist_.ports[ahead.back()].like;
+      ahead.pop_back();
+      if (!scalar[port] || !group.insert(port).second) continue;
+      bool is_driven = false;
+      for (const std::size_t i : touching_[port]) {
+        const Wire& wire = netlist_.wires[i];
+        is_driven |= netlist_.ports[wire.to].like == port;
+        if (!wires.insert(i).second) continue;
+        can = can && survives(wire, narrow);
+        ahead.push_back(wire.to);
+        walk(wire.from, [&](const Expression& part) {
+          if (part.kind == Kind::port) ahead.push_back(part.port);
+        });
+      }
+      can &= is_driven;
+    }
+    for (const PortId port : group) scalar[port] = false;
+    if (!can) return widened_.merge(group);
+    for (const PortId port : group) netlist_.width(port) = 1;
+    for (const std::size_t i : wires) netlist_.wires[i].spreads = true;
+  }
+
+  // Whether the wire fits, and each part of it keeps its size or becomes a scalar at the `narrow` widths.
+  bool survives(const Wire& wire, const std::function<Index(PortId)>& narrow) {
+    const Index width = by_trial(wire.from);
+    bool same = width == netlist_.width(wire.to) || (wire.spreads && width == 1);
+    walk(wire.from, [&](const Expression& part) {
+      if (!same || part.kind == Kind::row || part.kind == Kind::range || part.kind == Kind::none) return;
+      const Index size = size_of(part, narrow);
+      same = (size == 1 && part.kind != Kind::index) || size == by_trial(part);
+    });
+    return same;
+  }
+
   void guess(Faults& faults) {
     while (!guesses_.empty()) {
       const auto [part, width] = guesses_.front();
@@ -225,14 +320,7 @@ class WidthInference {
     bool known = true;
     walk(part,
          [&](const Expression& each) { known &= each.kind != Kind::port || netlist_.width(each.port) != unknown; });
-    try {
-      return known ? evaluate(part,
-                              [&](PortId port) { return Value(Matrix::Ones(netlist_.width(port), 1).eval(), true); })
-                         .size()
-                   : unknown;
-    } catch (const Error&) {
-      return unknown;
-    }
+    return known ? size_of(part, [&](PortId port) { return netlist_.width(port); }) : unknown;
   }
 
   // The width of `part`; on the way, demands what it implies of its operands whatever the result is.
@@ -312,10 +400,13 @@ class WidthInference {
   std::size_t current_ = no_wire;
   std::queue<std::size_t> pending_;
   std::queue<std::pair<const Expression*, Index>> guesses_;
+  std::set<PortId> widened_;  // the ports that only scalars drive, and that stay wide
 };
 
 }  // namespace
 
-void infer_widths(Netlist& netlist, Faults& faults) { WidthInference(netlist, faults).run(); }
+std::vector<PortId> infer_widths(Netlist& netlist, Faults& faults, const std::vector<PortId>& free) {
+  return WidthInference(netlist, faults).run(free);
+}
 
 }  // namespace wellposed

@@ -62,13 +62,50 @@ class ScalarStates(Case):
             )
             self.ends_at(machine(draw.choice(clocks), rest), {"all": 1})
 
-    def test_it_widens_where_nothing_else_fits(self) -> None:
-        block = "{type: ode, states: {a: 0, b: 0}, derivatives: {a: 1, b: 2}}"
-        for wire in ("m.a + m.b", "3*m.a"):
-            rest = f"  g: {{type: gain, k: ph}}\nconnections: [{wire} -> g]\noutputs: {{y: sum(g)}}"
-            self.ends_at(machine(block, rest), {"y": 18})
-            self.assertIn("m.a starts as a scalar", self.attempt("run", machine(block, rest)).stderr)
-        self.ends_at(machine(block, "outputs: {y: sum(m.a + ph), z: 'm.a[2]'}"), {"y": 9, "z": 1})
+    def test_it_spreads_over_a_wider_port(self) -> None:
+        block = "{type: ode, states: {a: 1, b: 0}, derivatives: {a: -a, b: a}}"
+        a = math.exp(-1)
+        for port, wire, total in [
+            ("{type: gain, k: ph}", "m.a", 6 * a),
+            ("{type: gain, k: ph}", "m.a + m.b", 6),
+            ("{type: saturation, max: ph}", "3*m.a", 6 * a),
+        ]:
+            rest = f"  g: {port}\nconnections: [{wire} -> g]\noutputs: {{y: sum(g), a: sum(m.a), b: sum(m.b)}}"
+            self.ends_at(machine(block, rest), {"y": total, "a": a, "b": 1 - a})
+            self.assertEqual(self.attempt("run", machine(block, rest)).stderr, "")
+
+    def test_it_widens_with_a_warning_where_only_a_vector_fits(self) -> None:
+        block = "{type: ode, states: {a: 1}, derivatives: {a: -a}}"
+        for use, factor in [("dot(m, ph)", 6), ("m[2] + 0*sum(m + ph)", 1), ("sum([1 1 1; 0 0 2]*m)", 5)]:
+            diagram = machine(block, f"outputs: {{y: '{use}'}}")
+            self.ends_at(diagram, {"y": factor * math.exp(-1)})
+            self.assertIn("m.a starts as a scalar", self.attempt("run", diagram).stderr)
+
+    def test_a_source_behind_it_keeps_its_entries(self) -> None:
+        rest = "  on: {type: step}\n  g: {type: gain, k: ph}\nconnections: [on -> m -> g]\noutputs: {y: sum(g)}"
+        diagram = machine("{type: integrator}", rest)
+        self.close(self.json("realize", diagram)["B"], [[1, 0, 0], [0, 1, 0], [0, 0, 1]])
+        self.assertIn("ones(3, 1)*x", self.attempt("run", diagram).stderr)
+        mended = diagram.replace("m -> g", "m, 'ones(3, 1)*m -> g'")
+        self.close(self.json("realize", mended), {"B": [[1]], "C": [[6]]})
+        self.assertEqual(self.attempt("run", mended).stderr, "")
+
+    def test_an_input_of_free_width_widens_it(self) -> None:
+        block = "{type: ode, inputs: [f], states: [v: 0, x: [0, 0]], derivatives: {v: f, x: v}}"
+        diagram = machine(block, "inputs: [r]\nconnections: [r -> m]\noutputs: {x: m.x}")
+        self.write("r.csv", "0,1,2\n1,1,2\n")
+        self.close(self.table("run --input r.csv", diagram), {"x[0]": [0, 0.5], "x[1]": [0, 1]})
+        self.close(self.json("realize", diagram)["B"], [[1, 0], [0, 1], [0, 0], [0, 0]])
+        self.assertIn("m.v starts as a scalar", self.attempt("run", diagram).stderr)
+        self.close(self.json("realize", diagram.replace("[r]", "{r: {width: 1}}"))["B"], [[1], [0], [0]])
+
+    def test_noise_behind_it_differs_in_each_entry(self) -> None:
+        rest = "  n: {type: noise, sample_time: 1, seed: 1}\nconnections: [n -> m]\noutputs: {y: %s + 0*ph}"
+        drawn = self.table("run", machine("{type: gain, k: 1}", rest % "n"))
+        first = {name: column[0] for name, column in drawn.items() if name != "t"}
+        self.assertEqual(len(set(first.values())), 3)
+        for block in ("{type: integrator}", "{type: unit_delay, sample_time: 1}"):
+            self.ends_at(machine(block, rest % "m"), first)
 
     def test_faults_in_a_list_of_states(self) -> None:
         for states, words in [("[{a: 0, b: 0}]", "one name"), ("[a, a: 1]", "twice"), ("[[a, 0]]", "one name")]:
@@ -106,6 +143,7 @@ class Brackets(Case):
         self.reads("[1, k\n    - 2, 4]", [[1], [3], [4]], "read as a space")
         self.reads(f"[{'0.125 ' * 12}\n    0.125]", [[0.125]] * 13, "read as a space")
         self.reads("\n    - k -1", [[4]], "one entry")
+        self.reads("['k -1']", [[4]], "one entry")
 
     def test_a_wrap_is_a_space(self) -> None:
         self.reads("'[3*1; 2*3 + 4\n    - k]'", [[3], [5]])
