@@ -6,8 +6,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <charconv>
+#include <climits>
 #include <csignal>
 #include <optional>
 #include <system_error>
@@ -67,6 +69,16 @@ std::optional<struct stat> status_of_output(const std::filesystem::path& path) {
   return result == 0 ? std::optional(status) : std::nullopt;
 }
 
+// Whether one is a duplicate of the other, as after 2>&1, so that each writes where the other has stopped. Duplicates
+// share their flags, and that of blocking means nothing to a regular file.
+bool are_duplicates(int a, int b) {
+  const int flags = fcntl(a, F_GETFL);
+  if (a == b || flags != fcntl(b, F_GETFL) || fcntl(a, F_SETFL, flags ^ O_NONBLOCK) != 0) return false;
+  const bool follows = fcntl(b, F_GETFL) != flags;
+  fcntl(a, F_SETFL, flags);
+  return follows;
+}
+
 bool are_one_output(const std::filesystem::path& a, const std::filesystem::path& b) {
   const Destination first(a);
   const Destination second(b);
@@ -74,7 +86,8 @@ bool are_one_output(const std::filesystem::path& a, const std::filesystem::path&
   const std::optional<struct stat> other = status_of_output(b);
   if (!one || !other) return first.stream < 0 && first.file == second.file;
   if (one->st_dev != other->st_dev || one->st_ino != other->st_ino || S_ISCHR(one->st_mode)) return false;
-  return S_ISREG(one->st_mode) || first.stream < 0 || second.stream < 0;
+  if (first.stream < 0 || second.stream < 0) return true;
+  return S_ISREG(one->st_mode) && !are_duplicates(first.stream, second.stream);
 }
 
 // 0 if the file can be written or made, else the reason as an errno.
@@ -94,7 +107,7 @@ int obstacle_to_writing(const std::filesystem::path& path) {
 // While it lives, the signals that would end the program wait. The kernel would cut a write short for them.
 class Uninterrupted {
  public:
-  // Never where a write may block, as one to a pipe does.
+  // Never where a write may block for long, as one to a full pipe does.
   explicit Uninterrupted(bool wanted) {
     sigset_t held;
     sigemptyset(&held);
@@ -111,17 +124,44 @@ class Uninterrupted {
   sigset_t earlier_{};
 };
 
+bool has_room(int descriptor, int milliseconds) {
+  pollfd ready{descriptor, POLLOUT, 0};
+  return poll(&ready, 1, milliseconds) > 0;
+}
+
 // 0, or an errno.
 int write_fully(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
     if (const ssize_t written = ::write(descriptor, bytes.data(), bytes.size()); written >= 0) {
       bytes.remove_prefix(written);
     } else if (errno == EAGAIN) {
-      pollfd ready{descriptor, POLLOUT, 0};
-      poll(&ready, 1, -1);
+      has_room(descriptor, -1);
     } else if (errno != EINTR) {
       return errno;
     }
+  }
+  return 0;
+}
+
+// A pipe takes up to PIPE_BUF bytes whole or not at all, so a signal cuts no row that fits. For a longer row the
+// signals wait, as long as the reader goes on reading.
+int write_rows_to_pipe(int descriptor, std::string_view bytes) {
+  constexpr int patience = 1000;  // in milliseconds
+  while (!bytes.empty()) {
+    std::size_t last = bytes.rfind('\n', PIPE_BUF - 1);
+    if (last == std::string_view::npos) last = std::min(bytes.find('\n'), bytes.size() - 1);
+    std::string_view rows = bytes.substr(0, last + 1);
+    bytes.remove_prefix(rows.size());
+    while (rows.size() > PIPE_BUF) {
+      has_room(descriptor, -1);
+      const Uninterrupted whole(true);
+      while (!rows.empty() && has_room(descriptor, patience)) {
+        const std::string_view piece = rows.substr(0, PIPE_BUF);
+        if (const int cause = write_fully(descriptor, piece); cause != 0) return cause;
+        rows.remove_prefix(piece.size());
+      }
+    }
+    if (const int cause = write_fully(descriptor, rows); cause != 0) return cause;
   }
   return 0;
 }
@@ -157,7 +197,8 @@ void refuse_overwriting(const std::filesystem::path& path, const std::vector<std
   if (is_standard_output(path) || stat(path.c_str(), &output) != 0 || !S_ISREG(output.st_mode)) return;
   for (const std::filesystem::path& input : inputs) {
     struct stat other {};
-    if ((input == "-" ? fstat(STDIN_FILENO, &other) : stat(locate_file(input).c_str(), &other)) == 0 &&
+    const bool is_standard_input = input == "-" || input == "<stdin>";  // as it is given, and as InputFile names it
+    if ((is_standard_input ? fstat(STDIN_FILENO, &other) : stat(locate_file(input).c_str(), &other)) == 0 &&
         other.st_dev == output.st_dev && other.st_ino == output.st_ino) {
       throw InvalidInput(fmt::format("'{}' is an input, and the result would overwrite it", path.string()), {},
                          "choose another name for the result");
@@ -215,10 +256,12 @@ void OutputFile::write(std::string_view text) {
 
 int OutputFile::flush(std::string_view more) {
   const Uninterrupted whole(is_file_);
-  const int cause = write_fully(descriptor_, buffer_);
+  struct stat status {};
+  const auto send = fstat(descriptor_, &status) == 0 && S_ISFIFO(status.st_mode) ? write_rows_to_pipe : write_fully;
+  const int cause = send(descriptor_, buffer_);
   buffer_.clear();
   since_flush_ = {};
-  return cause != 0 ? cause : write_fully(descriptor_, more);
+  return cause != 0 ? cause : send(descriptor_, more);
 }
 
 void OutputFile::close() {

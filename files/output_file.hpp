@@ -48,7 +48,7 @@ class OutputFile {
 void refuse_overwriting(const std::filesystem::path& path, const std::vector<std::filesystem::path>& inputs);
 
 /// Throws InvalidInput if two of `outputs` are one file, by whatever names, and whether or not it exists yet. They may
-/// share a device, or a pipe that is already open.
+/// share a device or a pipe that is already open, and duplicated streams may share a file.
 void refuse_sharing(const std::vector<std::filesystem::path>& outputs);
 
 /// Whether the path is empty, "-", or another name of standard output.

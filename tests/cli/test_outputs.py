@@ -48,6 +48,32 @@ class Outputs(Case):
                 self.assertGreater(text.count("\n"), 1)
                 self.assertEqual(len({line.count(",") for line in text.splitlines()}), 1)
 
+    def test_an_interruption_cuts_no_row_in_a_full_pipe(self) -> None:
+        for width in (3, 700):
+            self.write("wide.yaml", f"blocks: {{y: {{type: sine, omega: 'ones({width}, 1)'}}}}")
+            command = [PROGRAM, "run", "wide.yaml", "--interval", "1", "--stop", "1e8"]
+            with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE, text=True) as run:
+                assert run.stdout is not None
+                run.stdout.readline()
+                time.sleep(0.3)
+                run.terminate()
+                time.sleep(0.1)
+                text = run.stdout.read()
+            self.assertTrue(text.endswith("\n"))
+            self.assertEqual({line.count(",") for line in text.splitlines()}, {width})
+
+    def test_a_diagram_on_standard_input_is_not_overwritten(self) -> None:
+        before = (self.folder / "lag.yaml").read_text()
+        for command in ("run", "check", "sweep --vary a=1,2"):
+            self.assertEqual(self.shell(f'"$0" {command} -o lag.yaml - < lag.yaml').returncode, 2, command)
+            self.assertEqual((self.folder / "lag.yaml").read_text(), before)
+
+    def test_duplicated_streams_may_share_a_file(self) -> None:
+        self.assertEqual(self.shell('"$0" run lag.yaml --stats /dev/stderr > log 2>&1').returncode, 0)
+        rows = self.text("run", self.folder / "lag.yaml")
+        self.assertTrue((self.folder / "log").read_text().startswith(rows + "{"))
+        self.assertEqual(self.shell('"$0" run lag.yaml --stats /dev/stderr > log 2> log').returncode, 2)
+
     def test_a_stream_is_appended_to(self) -> None:
         (self.folder / "link").symlink_to("/dev/stdout")
         for command in ("run", "check", "sweep --vary a=1,2"):
