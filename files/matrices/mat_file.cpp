@@ -1,4 +1,6 @@
 // Finds one matrix in a MAT file of any version, and checks it.
+// Versions 4 to 7 have a reader of our own, since matio rounds the imaginary parts of sparse matrices and crashes on an
+// empty sparse matrix of version 4.
 
 #include <fmt/core.h>
 

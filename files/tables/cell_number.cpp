@@ -83,9 +83,9 @@ bool is_arithmetic(std::string_view cell) {
 
 bool is_gap_word(std::string_view cell) {
   static constexpr auto words = std::to_array<std::string_view>(
-      {"nan",   "-nan",     "nat",       "n/a",     "na",      "null",   "none",         "inf",     "+inf",
-       "-inf",  "infinity", "-infinity", "#n/a",    "#nv",     "#name?", "#div/0!",      "#value!", "#ref!",
-       "#num!", "#null!",   "#wert!",    "#error!", "#spill!", "#calc!", unsaved_formula});
+      {"nan",   "-nan",     "nat",       "n/a",     "na",      "null",   "none",    "inf",          "+inf",
+       "-inf",  "infinity", "-infinity", "#n/a",    "#nv",     "#name?", "#div/0!", "#value!",      "#ref!",
+       "#num!", "#null!",   "#wert!",    "#error!", "#spill!", "#calc!", "ovf",     unsaved_formula});
   return (cell.size() > 3 && cell.find_first_not_of('#') == std::string_view::npos) ||
          std::ranges::any_of(words, [cell](std::string_view word) { return same_word(cell, word); });
 }

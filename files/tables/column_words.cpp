@@ -98,6 +98,10 @@ bool names_counter(std::string_view heading) {
                     "sampleindex seq sequence scan frame counter unnamed0 "));
 }
 
+bool names_period(std::string_view heading) {
+  return is_listed(lower_case(heading), " week weeks month months quarter quarters year years woche monat jahr ");
+}
+
 std::optional<double> seconds_in(std::string_view unit) {
   static constexpr auto units = std::to_array<std::pair<std::string_view, double>>({
       {" s sec secs second seconds sek sekunden ", 1},

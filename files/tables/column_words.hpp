@@ -33,6 +33,9 @@ struct NameAndUnit {
 /// Whether it is such as "Sample", "No." or "#".
 [[nodiscard]] bool names_counter(std::string_view heading);
 
+/// Whether it is such as "Month" or "Year", which count time although they are no number of seconds.
+[[nodiscard]] bool names_period(std::string_view heading);
+
 /// Nothing unless it is a unit of time.
 [[nodiscard]] std::optional<double> seconds_in(std::string_view unit);
 [[nodiscard]] inline bool is_time_unit(std::string_view unit) { return seconds_in(unit).has_value(); }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -79,36 +80,80 @@ std::size_t find_column(const TableReader& table, const Headings& headings, cons
   return found[0];
 }
 
+bool counts_rows(const TableLayout& layout, std::size_t column) {
+  const std::string& name = layout.names[column];
+  return names_counter(name) ||
+         (layout.courses[column] == ColumnCourse::counts && time_unit_in(name).empty() && !names_period(name));
+}
+
 // The first column, unless that cannot be meant and the header names another as the time.
-std::size_t default_time_column(const TableReader& table, const std::vector<std::size_t>& chosen, Warnings& warnings) {
+std::size_t default_time_column(const TableReader& table, const std::vector<std::size_t>& chosen, bool is_scaled,
+                                Warnings& warnings) {
   const TableLayout& layout = table.layout();
   const std::vector<std::string>& names = layout.names;
   std::size_t first = 0;
   while (!layout.is_filled(first)) ++first;
-  if (layout.kinds[first] == CellKind::stamp || names_time(names[first])) return first;
-  const bool is_named_counter = names_counter(names[first]);
-  const bool counts =
-      is_named_counter || (layout.courses[first] == ColumnCourse::counts && time_unit_in(names[first]).empty());
+  const bool is_stamp = layout.kinds[first] == CellKind::stamp;
+  if (names_time(names[first]) || (is_stamp && !names[first].empty())) return first;
   const auto is_chosen = [&chosen](std::size_t j) { return std::ranges::count(chosen, j) > 0; };
-
-  std::size_t other = std::ranges::find_if(names, names_time) - names.begin();
-  if (other < names.size()) {
-    if (counts || layout.courses[first] == ColumnCourse::falls) return other;
-    if (is_chosen(other)) return first;
-    if (is_chosen(first) || names[first].empty() || layout.kinds[first] != CellKind::number) return other;
-  } else {
-    const auto could_be_time = [&](std::size_t j) {
-      if (layout.kinds[j] == CellKind::stamp) return !names[j].empty();
-      return layout.kinds[j] == CellKind::number && layout.courses[j] != ColumnCourse::falls && hints_at_time(names[j]);
+  const auto rises = [&layout](std::size_t j) {
+    return layout.courses[j] != ColumnCourse::falls && layout.courses[j] != ColumnCourse::stays;
+  };
+  const auto find_other = [&](const auto& fits) {
+    std::size_t j = first + 1;
+    while (j < names.size() && !fits(j)) ++j;
+    return j;
+  };
+  const auto guess = [&](std::size_t taken, std::size_t left) {
+    const auto shown = [&](std::size_t j) {
+      if (j == first && is_stamp) return std::string("the stamps");
+      const std::string name = "'" + abridged(names[j]) + "'";
+      return j == first ? "the first column" + (names[j].empty() ? "" : " (" + name + ")") : name;
     };
-    for (other = first + 1; other < names.size() && !could_be_time(other);) ++other;
-    if (!counts || other == names.size() || hints_at_time(names[first])) return first;
-    if (is_named_counter || names[first].empty()) return other;
+    warnings.push_back({fmt::format("time is taken from {}, and not from {}", shown(taken), shown(left)),
+                        table.where(taken), fmt::format("set time_column or --time-column, to {} or {}", taken, left)});
+    return taken;
+  };
+
+  if (is_stamp) {
+    // A sketch may print its own clock, and only that can need a scale.
+    const std::size_t own = find_other([&](std::size_t j) {
+      return layout.kinds[j] == CellKind::number && rises(j) && !is_chosen(j) &&
+             (names_time(names[j]) || hints_at_time(names[j]));
+    });
+    if (own == names.size()) return first;
+    return is_scaled ? guess(own, first) : guess(first, own);
   }
-  warnings.push_back({fmt::format("time is taken from the first column, '{}', and not from '{}'",
-                                  abridged(names[first]), abridged(names[other])),
-                      table.where(first), "put the time first, or set time_column or --time-column"});
-  return first;
+
+  const bool counts = counts_rows(layout, first);
+  const bool is_named_counter = names_counter(names[first]) || names[first].empty();
+  std::size_t other = find_other([&](std::size_t j) { return names_time(names[j]); });
+  if (other < names.size()) {
+    if (layout.courses[first] == ColumnCourse::falls) return other;
+    if (counts && rises(other)) return is_named_counter || names[first].size() == 1 ? other : guess(other, first);
+    if (is_chosen(other)) return first;
+    if (is_chosen(first) || layout.kinds[first] != CellKind::number) return other;
+    return names[first].empty() && rises(other) ? other : guess(first, other);
+  }
+
+  if (!counts || hints_at_time(names[first])) return first;
+  const auto could_be_time = [&](std::size_t j) {
+    if (layout.kinds[j] == CellKind::stamp) return !names[j].empty();
+    return layout.kinds[j] == CellKind::number && layout.courses[j] != ColumnCourse::falls && !is_chosen(j) &&
+           hints_at_time(names[j]);
+  };
+  other = find_other([&](std::size_t j) { return could_be_time(j) && rises(j); });
+  if (other < names.size() && is_named_counter) {
+    return layout.kinds[other] == CellKind::stamp ? other : guess(other, first);
+  }
+  if (other == names.size()) other = find_other(could_be_time);
+  return other == names.size() ? first : guess(first, other);
+}
+
+// Dates and clock times give seconds, so a scale makes sense only where it turns those into a longer unit.
+bool scales_seconds(double scale) {
+  return std::ranges::any_of(std::array{1.0, 60.0, 3600.0, 86400.0},
+                             [scale](double unit) { return std::abs(scale * unit - 1) < 1e-3; });
 }
 
 }  // namespace
@@ -151,11 +196,18 @@ Recording DataFile::read(const std::optional<ColumnChoice>& time_column, const s
   std::vector<std::size_t> chosen;
   chosen.reserve(columns.size());
   for (const ColumnChoice& choice : columns) chosen.push_back(find_column(table, headings_, choice));
+  const bool is_scaled = !scales_seconds(time_scale.value_or(1));
   const std::size_t time_index = time_column ? find_column(table, headings_, *time_column)
-                                             : default_time_column(table, chosen, recording.warnings);
+                                             : default_time_column(table, chosen, is_scaled, recording.warnings);
   TimeColumn times(table, time_index, time_scale.has_value());
+  if (is_scaled && layout.kinds[time_index] == CellKind::stamp) {
+    recording.warnings.push_back({"dates and clock times are read as seconds, and the time scale multiplies those too",
+                                  table.where(time_index), "leave out time_scale or --time-scale"});
+  }
   for (const std::size_t j : headings_.filled) {
-    const bool is_index = j == headings_.filled[0] && names[j].empty() && !names[time_index].empty();  // pandas' own
+    // pandas' own, or a counter that has given way to the time.
+    const bool is_index = j == headings_.filled[0] && !names[time_index].empty() &&
+                          (names[j].empty() || (!time_column && counts_rows(layout, j)));
     if (columns.empty() && !times.uses(j) && !is_index) chosen.push_back(j);
   }
   if (chosen.empty()) {
@@ -169,6 +221,7 @@ Recording DataFile::read(const std::optional<ColumnChoice>& time_column, const s
     times.read_row();
     for (std::size_t k = 0; k < chosen.size(); ++k) recording.columns[k].push_back(table.number(chosen[k]));
   } while (table.next_row());
+  recording.warnings.insert(recording.warnings.end(), table.doubts().begin(), table.doubts().end());
   table.settle_decimal_marks(recording.warnings);
   recording.times = std::move(times).finish(recording.warnings);
 

@@ -29,6 +29,7 @@ class LayoutFinder {
   }
 
   TableLayout run() && {
+    pass_over_greetings();
     find_usual_row();
     find_first_row();
     find_header();
@@ -51,6 +52,49 @@ class LayoutFinder {
  private:
   [[nodiscard]] Location at_line(std::size_t i) const { return reader_.locate(lines_[i], lines_[i].text); }
   [[nodiscard]] bool touches_next(std::size_t i) const { return lines_[i].number + 1 == lines_[i + 1].number; }
+
+  // What the readings of a sketch have in common: their labels, or else whether they start with a word.
+  [[nodiscard]] std::optional<std::vector<std::string>> form_of_reading(std::size_t i) const {
+    const std::optional<MonitorLine> monitor = MonitorLine::of(lines_[i].text);
+    if (!monitor || rows_[i].values == 0) return std::nullopt;
+    std::vector<std::string> labels = monitor->labels();
+    if (labels.empty() && rows_[i].kind(1) == CellKind::text && !is_gap_word(rows_[i].cells[1])) labels.emplace_back();
+    return labels;
+  }
+
+  // Above the serial monitor's first reading, a line of another form is none, even if it holds a number.
+  void pass_over_greetings() {
+    struct Form {
+      std::size_t first = 0;
+      std::size_t count = 0;
+    };
+    std::map<std::vector<std::string>, Form> forms;
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      if (const auto form = form_of_reading(i)) ++forms.try_emplace(*form, Form{i, 0}).first->second.count;
+    }
+    const auto usual = std::ranges::max_element(forms, {}, [](const auto& form) { return form.second.count; });
+    if (usual == forms.end() || usual->second.count < 2) return;
+    for (std::size_t i = 0; i < usual->second.first; ++i) {
+      const std::optional<MonitorLine> monitor = MonitorLine::of(lines_[i].text);
+      if (!monitor) continue;
+      const auto is_printed = [&](const std::string& label) {
+        return !label.empty() && (monitor->printed.find(label + ':') != std::string_view::npos ||
+                                  monitor->printed.find(label + '=') != std::string_view::npos);
+      };
+      bool is_doubtful = std::ranges::any_of(usual->first, is_printed);
+      if (const auto form = form_of_reading(i)) {
+        const bool is_labelled = !monitor->labels().empty();
+        is_doubtful =
+            is_doubtful || form->empty() ||
+            (is_labelled ? forms[*form].count > 1 : rows_[i].cells.size() == rows_[usual->second.first].cells.size());
+        rows_[i].kinds.clear();
+        rows_[i].values = 0;
+      }
+      if (!is_doubtful || layout_.doubt) continue;
+      layout_.doubt = {"this line is not like the readings below, so the data and its time start after it", at_line(i),
+                       "if it is cut short or is no reading, delete it or start it with '#'"};
+    }
+  }
 
   // The commonest pattern of cells. An instrument's settings, a label and then numbers, count for little.
   void find_usual_row() {
@@ -272,7 +316,20 @@ class LayoutFinder {
     if (!std::ranges::all_of(sources, &std::string::empty)) layout_.other_names.push_back(std::move(sources));
   }
 
+  // A date beside a clock time is only a part of a time.
+  [[nodiscard]] bool stays(std::size_t column) const {
+    const Kinds& kinds = layout_.kinds;
+    const auto is_stamp = [&kinds](std::size_t j) { return j < kinds.size() && kinds[j] == CellKind::stamp; };
+    if (!is_value(kinds[column]) || (is_stamp(column) && (is_stamp(column - 1) || is_stamp(column + 1)))) return false;
+    Cells cells;
+    for (std::size_t i = layout_.first_row; i < rows_.size(); ++i) {
+      if (rows_[i].kind(column) == kinds[column]) cells.push_back(rows_[i].cells[column]);
+    }
+    return cells.size() > 1 && std::ranges::count(cells, cells[0]) == std::ssize(cells);
+  }
+
   [[nodiscard]] ColumnCourse course_of(std::size_t column) const {
+    if (stays(column)) return ColumnCourse::stays;
     std::vector<double> numbers;
     for (std::size_t i = layout_.first_row; i < rows_.size(); ++i) {
       const CellKind kind = rows_[i].kind(column);

@@ -13,6 +13,7 @@ namespace wellposed {
 /// What a column does in the lines that were examined.
 enum class ColumnCourse : char {
   other,
+  stays,      ///< the same value in every row
   counts,     ///< whole numbers that rise by 1
   falls,      ///< numbers, of which one is less than that above
   midnights,  ///< dates whose clock, if they have one, is at 0

@@ -23,13 +23,16 @@ TableReader::TableReader(InputFile file, const std::string& sheet)
   std::size_t bytes = 0;
   for (Line line;
        head_.size() < most_lines && (bytes < most_bytes || head_.size() < least_lines) && reader_.next(line);) {
-    if (is_comment_line(line.text) && head_.size() >= most_lines / 2) continue;
+    if (is_comment_line(line.text) && head_.size() >= most_lines / 2 && is_comment_line(head_.back().text)) continue;
     bytes += line.text.size();
     head_.push_back({head_text_.emplace_back(line.text), line.number});
   }
   layout_ = find_layout(head_, reader_, !sheet_.empty());
   next_in_head_ = layout_.first_row;
   columns_.resize(layout_.names.size());
+  for (std::size_t i = 0; i < layout_.first_row; ++i) {
+    if (is_comment_line(head_[i].text)) check_comment(head_[i]);
+  }
 
   // Columns that nobody reads still show how the file writes its numbers.
   for (std::size_t i = layout_.first_row; i < head_.size(); ++i) {
@@ -49,13 +52,28 @@ bool TableReader::next_row() {
     } else if (!reader_.next(line_)) {
       return false;
     }
-    if (!is_ascii_digit(line_.text[0]) && is_comment_line(line_.text)) continue;
+    if (!is_ascii_digit(line_.text[0]) && is_comment_line(line_.text)) {
+      check_comment(line_);
+      continue;
+    }
     split_row(line_.text, layout_.separator, cells_);
     if (std::ranges::all_of(cells_, &std::string_view::empty)) continue;
     if (layout_.kinds[0] == CellKind::stamp) check_wording();
     if (cells_.size() != columns_.size() && !side_notes_) check_width();
     return true;
   }
+}
+
+// In a first column of text, "#2" or "% full" may be the label of a row.
+void TableReader::check_comment(const Line& line) {
+  if (doubts_comment_ || layout_.kinds[0] != CellKind::text) return;
+  split_row(line.text.substr(1), layout_.separator, cells_);
+  for (std::size_t j = 0; j < columns_.size(); ++j) {
+    if (is_value(layout_.kinds[j]) && kind_of_cell(j < cells_.size() ? cells_[j] : "") != layout_.kinds[j]) return;
+  }
+  doubts_comment_ = true;
+  doubts_.push_back({"this row is passed over as a comment, but could be data", reader_.locate(line, line.text),
+                     "if it is data, start it with a letter; if not, delete it"});
 }
 
 void TableReader::check_wording() {
@@ -67,20 +85,26 @@ void TableReader::check_wording() {
                      "print all the values on each line, and start a line that is not data with '#'");
 }
 
-// A number past the last column, or a missing cell where blanks part them, means that the others may have shifted.
-void TableReader::check_width() const {
+// A number past the last column, or a missing one, means that the others may have shifted.
+void TableReader::check_width() {
   const std::size_t width = columns_.size();
+  const auto misfit = [&] {
+    return fmt::format("this row has {} cells, but the table has {} columns", cells_.size(), width);
+  };
   const auto refuse = [&](std::size_t column, std::string hint) {
-    throw InvalidInput(fmt::format("this row has {} cells, but the table has {} columns", cells_.size(), width),
-                       where(column), std::move(hint));
+    throw InvalidInput(misfit(), where(column), std::move(hint));
   };
   for (std::size_t j = width; j < cells_.size(); ++j) {
     if (kind_of_cell(cells_[j]) != CellKind::number) continue;
     if (!sheet_.empty()) refuse(j, "move what is not data to another sheet");
     refuse(j, layout_.separator == ',' ? "a number with a comma needs quotes, or semicolons between cells" : "");
   }
-  for (std::size_t j = cells_.size(); j < width && layout_.separator == by_blanks; ++j) {
-    if (layout_.kinds[j] == CellKind::number) refuse(j, "");
+  for (std::size_t j = cells_.size(); j < width && sheet_.empty(); ++j) {
+    if (layout_.kinds[j] != CellKind::number) continue;
+    if (layout_.separator == by_blanks) refuse(j, "");
+    if (std::exchange(doubts_width_, true)) return;
+    doubts_.push_back({misfit() + ", so its values may be in the wrong columns", where(j),
+                       "give every row all its separators, or delete this one"});
   }
 }
 

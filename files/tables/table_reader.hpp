@@ -23,6 +23,9 @@ class TableReader {
 
   [[nodiscard]] const TableLayout& layout() const { return layout_; }
   [[nodiscard]] const InputFile& file() const { return reader_.file(); }
+  [[nodiscard]] bool is_sheet() const { return !sheet_.empty(); }
+  /// About the rows so far: the first that is short, and the first comment that could be data.
+  [[nodiscard]] const Warnings& doubts() const { return doubts_; }
 
   /// Moves to the next row of data. False at the end.
   bool next_row();
@@ -61,7 +64,8 @@ class TableReader {
     Location doubtful_comma = {};
   };
 
-  void check_width() const;
+  void check_width();
+  void check_comment(const Line& line);
   void check_wording();
 
   std::string sheet_;  // as CSV; empty for a text file
@@ -76,6 +80,9 @@ class TableReader {
   std::vector<std::string_view> cells_;
   std::vector<Column> columns_;
   Marks in_file_;
+  Warnings doubts_;
+  bool doubts_width_ = false;
+  bool doubts_comment_ = false;
 };
 
 }  // namespace wellposed

@@ -37,7 +37,10 @@ TEST_CASE("one recording, as many programs save it") {
       "date time flow\n2026-03-01 10:00:00 0.5\n2026-03-01 10:00:01 -1200.25\n",
       "date;time;flow\n31.12.2026;23:59:59;0,5\n01.01.2027;00:00:00;-1200,25\n",
       "date,time,flow\n2026-03-01 00:00:00,23:59:59,0.5\n2026-03-02 00:00:00,00:00:00,-1200.25\n",
-      "k,time,flow\n7,0,0.5\n8,1,-1200.25\n", "No.;Relative time;flow\n10;0;0,5\n30;1;-1200,25\n",
+      "k,time,flow\n7,0,0.5\n8,1,-1200.25\n",
+      "09:00:00.000 -> Sensor 1 ready\n09:00:01.000 -> Baud: 9600\n10:00:00.0 -> flow:0.5\n10:00:01.0 -> "
+      "flow:-1200.25\n",
+      "09:00:00.000 -> Baud: 9600\n09:00:01.000 -> flow\n10:00:00.0 -> 0.5\n10:00:01.0 -> -1200.25\n",
       "Scan,Logged,flow\n1,10:00:00,0.5\n2,10:00:01,-1200.25\n", "heat,t,flow\n5,0,0.5\n4,1,-1200.25\n",
       "TOA5,Mast,CR300\nTIMESTAMP,RECORD,flow\nTS,RN,l/s\n,,Avg\n2026-03-01 10:00:00,0,0.5\n2026-03-01 "
       "10:00:01,1,-1200.25\n",
@@ -98,6 +101,8 @@ TEST_CASE("a fault in data is named at its line") {
       {"10:00:00.0 -> u:1V\n10:00:01.0 -> u:900mV\n", ":2:", "units"},
       {"10:00:00.0 -> 1\n10:00:01.0 -> Error: 5\n", ":2:", "labels"},
       {"10:00:00.0 -> nan\n10:00:01.0 -> 5\n", ":1:", "gap"},
+      {"10:00:00.0 -> u: ovf\n10:00:01.0 -> u: 5\n10:00:02.0 -> u: 6\n", ":1:", "gap"},
+      {"10:00:00.0 -> u\n10:00:00.0 -> ovf\n10:00:01.0 -> 5\n", ":2:", "gap"},
       {"0\n1\n", ":1:", "besides the time"},
   }));
   INFO(text);
@@ -115,6 +120,37 @@ TEST_CASE("a doubtful reading gets a warning") {
       {"k,uptime,u\n0,5,1\n1,7,1\n", "first column"},
   }));
   CHECK_THAT(recorded(text).warnings.at(0).message, Says(cause));
+}
+
+TEST_CASE("a guess at the time or at a row is told") {
+  const auto [text, scale, times, cause] = GENERATE(table<const char*, double, Numbers, const char*>({
+      {"Sample,dt (s),u\n0,0.1,5\n1,0.1,6\n", 1, {0, 1}, "from the first column"},
+      {"Sample,time,u\n0,3,5\n1,3,6\n", 1, {0, 1}, "from the first column"},
+      {"Sample,Date,u\n0,2026-01-01,5\n1,2026-01-01,6\n", 1, {0, 1}, "from the first column"},
+      {"Month,Date,u\n0,2026-01-01,5\n1,2026-02-01,6\n", 1, {0, 1}, "from the first column"},
+      {"No.,Time step,Relative time,u\n1,2,0,5\n2,2,2,6\n", 1, {0, 2}, "taken from 'Relative time'"},
+      {"Reading,t,u\n1,0,5\n2,4,6\n", 1, {0, 4}, "taken from 't'"},
+      {"10:00:00.0 -> t,u\n10:00:00.0 -> 0,5\n10:00:00.5 -> 1,6\n", 1, {0, 0.5}, "not from 't'"},
+      {"10:00:00.0 -> millis,u\n10:00:00.0 -> 0,5\n10:00:00.5 -> 2000,6\n", 0.001, {0, 2}, "taken from 'millis'"},
+      {"t,u\n10:00:00,5\n10:00:02,6\n", 0.001, {0, 0.002}, "time scale"},
+      {"t,u,b\n0,5,9\n1,6\n", 1, {0, 1}, "wrong columns"},
+      {"09:00:00.0 -> 23\n10:00:00.0 -> u:5,v:1\n10:00:01.0 -> u:6,v:1\n", 1, {0, 1}, "not like the readings"},
+      {"09:00:00.0 -> u: error\n10:00:00.0 -> u: 5\n10:00:01.0 -> u: 6\n", 1, {0, 1}, "not like the readings"},
+      {"c,t,u\na,0,5\n#2,1,60\nb,2,6\n", 1, {0, 2}, "as a comment"},
+      {"c,t,u\n% full,0,60\na,1,5\nb,2,6\n", 1, {1, 2}, "as a comment"},
+  }));
+  INFO(text);
+  const Recording recording = DataFile::from_memory("f", text).read({}, {{"u"}}, scale);
+  CHECK(recording.times == times);
+  CHECK(recording.columns.at(0) == Numbers{5, 6});
+  REQUIRE(recording.warnings.size() == 1);
+  CHECK_THAT(recording.warnings[0].message, Says(cause));
+}
+
+TEST_CASE("a counter that gives way to the time is no signal") {
+  const char* const text = "n,t,u\n1,0,5\n2,0.5,6\n";
+  CHECK(recorded(text).names == Names{"u"});
+  CHECK(recorded(text, {}, ColumnChoice{"t"}).names == Names{"n", "u"});
 }
 
 TEST_CASE("columns are chosen by name or by number") {

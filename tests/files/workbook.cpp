@@ -58,6 +58,18 @@ TEST_CASE("one recording, as many programs put it in a workbook") {
   CHECK(recording.warnings.empty());
 }
 
+TEST_CASE("a row of a sheet that can be read in two ways gets a warning") {
+  const auto labelled = [](const std::string& label, double time) {
+    return sheet_row(word_cell(label) + number_cell(time) + number_cell(5));
+  };
+  const Workbook log{sheet_row(word_cell("run") + word_cell("t") + word_cell("flow")) + labelled("a", 0) +
+                     labelled("#2, again", 1) + labelled("b", 2)};
+  CHECK_THAT(flow_in(log.bytes()).warnings.at(0).message, Says("as a comment"));
+  Scratch scratch;
+  const Workbook frame{sheet_row(number_cell(0)) + sheet_row(number_cell(1.5)) + sheet_row(number_cell(2))};
+  CHECK_THAT(read_matrix(scratch.write("f.xlsx", frame.bytes()), "").warnings.at(0).message, Says("pandas"));
+}
+
 TEST_CASE("a cell's format tells a date from a number") {
   const auto [format, from, to, times] = GENERATE(table<std::string, double, double, Column>({
       {"22", 46082.9993055556, 46083.0006944444, {0, 120}},
