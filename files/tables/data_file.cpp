@@ -133,7 +133,7 @@ std::size_t default_time_column(const TableReader& table, const std::vector<std:
     if (counts && rises(other)) return is_named_counter || names[first].size() == 1 ? other : guess(other, first);
     if (is_chosen(other)) return first;
     if (is_chosen(first) || layout.kinds[first] != CellKind::number) return other;
-    return names[first].empty() && rises(other) ? other : guess(first, other);
+    return names[first].empty() && layout.courses[other] != ColumnCourse::stays ? other : guess(first, other);
   }
 
   if (!counts || hints_at_time(names[first])) return first;

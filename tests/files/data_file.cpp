@@ -87,6 +87,7 @@ TEST_CASE("a fault in data is named at its line") {
       {"t,u\n0,1\n1\n", ":3:2:", "gap"},
       {"t,u\n0,1\n1,2\nTotal,3\n", ":4:1:", "'Total'"},
       {"t,u\n0,1\n2,1\n1,1\n", ":4:1:", "backward"},
+      {",t,u\n0,0,5\n1,2,6\n2,1,7\n", ":4:3:", "backward"},
       {"t,u\n10:00:00,1\n09:00:00,1\n", ":3:1:", "backward"},
       {"t,u\n0,0,5\n1,1,5\n", ":1:1:", "2 names"},
       {"t,u\n0,1\n1,2\n2,1,200.5\n", ":4:5:", "3 cells"},
