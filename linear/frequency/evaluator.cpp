@@ -88,18 +88,21 @@ double FrequencyEvaluator::bernstein_rate(double omega) const {
   return rate;
 }
 
-FrequencySample FrequencyEvaluator::evaluate(Complex s, bool value_only) {
+FrequencySample FrequencyEvaluator::evaluate(Complex s, Detail detail) {
   const StateSpace& core = system_.core;
   solver_.factor(shift(s));
   ComplexMatrix X = Bt_;
   solver_.solve(X);
   FrequencySample g{s, times_real(X, Ct_).transpose() + core.D().cast<Complex>()};
-  if (!value_only) {
+  if (detail != Detail::value) {
     ComplexMatrix errors = solver_.rounding_errors(X, Bt_);
     solver_.solve(errors, false);
     const Matrix sizes = check::eps * rough_sizes(X) + rough_sizes(errors);
     g.noise = 16 * (product(sizes, abs_Ct_).transpose() + check::eps * core.D().cwiseAbs());
     g.noise.array() += 1e-290;  // where underflow begins to take digits
+    g.slope.setZero(core.outputs(), core.inputs());
+  }
+  if (detail == Detail::slope) {
     solver_.solve(X);
     const std::optional<double> T = core.sample_time();
     g.slope = times_real(X, Ct_).transpose() * (T ? -*T * std::exp(s * *T) : -1.0);
@@ -150,19 +153,19 @@ FrequencySample FrequencyEvaluator::close_delays(FrequencySample core) const {
 }
 
 ComplexMatrix FrequencyEvaluator::value(Complex s) {
-  FrequencySample g = evaluate(s, true);
+  FrequencySample g = evaluate(s, Detail::value);
   return is_finite_everywhere(g.value) ? std::move(g.value) : sample(s).value;
 }
 
 FrequencySample FrequencyEvaluator::sample(Complex s) {
-  FrequencySample g = evaluate(s, false);
+  FrequencySample g = evaluate(s, Detail::slope);
   if (is_finite_everywhere(g.value)) return g;
   // An entry that has the pole doubles, at least, as the distance halves. The others are extrapolated. A loop through
   // a delay can put a pole of its own very near s = 0, so there the distance shrinks for as long as entries are known.
   double step = 1e-6 * (s == 0.0 ? slowest() : std::min(slowest(blur()), std::abs(s)));
   const int attempts = s == 0.0 && !system_.delays.empty() ? 4 : 1;
   for (int attempt = 0; attempt < attempts; ++attempt, step *= 1e-6) {
-    const FrequencySample near = evaluate(s + step, false), far = evaluate(s + 2 * step, false);
+    const FrequencySample near = evaluate(s + step, Detail::slope), far = evaluate(s + 2 * step, Detail::slope);
     if (attempt == 0) g = near;
     for (Index k = 0; k < g.value.size(); ++k) {
       const double size = std::abs(near.value(k)), noise = near.noise(k) + std::abs(near.value(k) - far.value(k));
@@ -177,10 +180,11 @@ FrequencySample FrequencyEvaluator::sample(Complex s) {
 }
 
 FrequencySample FrequencyEvaluator::sharp_sample(Complex s) {
-  FrequencySample rough = sample(s);
+  FrequencySample rough = evaluate(s, Detail::noise);
+  if (!is_finite_everywhere(rough.value)) return sample(s);
   const StateSpace& core = system_.core;
   const auto is_sharp = (rough.noise.array() <= 1e-10 * rough_sizes(rough.value).array() + 1e-280);
-  if (is_sharp.all() || !is_finite_everywhere(rough.value)) return rough;
+  if (is_sharp.all()) return rough;
   const auto n = static_cast<double>(core.states());
   sharp_budget_ -= n * n * (6 * n + 1000 * static_cast<double>(core.inputs()));
   if (sharp_budget_ < 0) return rough;
@@ -188,7 +192,6 @@ FrequencySample FrequencyEvaluator::sharp_sample(Complex s) {
   FrequencySample sharp{s, exact.value, ComplexMatrix::Zero(core.outputs(), core.inputs()), exact.error};
   if (!system_.delays.empty()) sharp = close_delays(std::move(sharp));
   for (Index k = 0; k < rough.value.size(); ++k) {
-    // At a pole of the core the rough sample is the limit, which this method lacks.
     if (!(sharp.noise(k) <= std::max(10 * rough.noise(k), 1e-9 * std::abs(sharp.value(k))))) continue;
     rough.value(k) = sharp.value(k);
     rough.noise(k) = sharp.noise(k);

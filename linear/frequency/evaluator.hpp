@@ -36,7 +36,8 @@ class FrequencyEvaluator {
   /// At a pole of the core these give the limit, which may be infinite.
   [[nodiscard]] ComplexMatrix value(Complex s);
   [[nodiscard]] FrequencySample sample(Complex s);
-  /// The same; but where an entry is faint beside its noise, by a slower method that keeps the digits of small numbers.
+  /// Without the slope; but where an entry is faint beside its noise, by a slower method that keeps the digits of small
+  /// numbers.
   [[nodiscard]] FrequencySample sharp_sample(Complex s);
   [[nodiscard]] FrequencySample bare_sample(Complex s) { return {s, value(s)}; }
   /// What is left of a continuous system at high frequency: the feedthrough, with the delays' phases at `omega`.
@@ -57,8 +58,11 @@ class FrequencyEvaluator {
   [[nodiscard]] double bernstein_rate(double omega) const;
 
  private:
+  /// Each brings those before it. With `noise` the slope is left zero.
+  enum class Detail { value, noise, slope };
+
   [[nodiscard]] Complex shift(Complex s) const;
-  [[nodiscard]] FrequencySample evaluate(Complex s, bool value_only);
+  [[nodiscard]] FrequencySample evaluate(Complex s, Detail detail);
   [[nodiscard]] FrequencySample close_delays(FrequencySample core) const;
 
   DelayedSystem system_;
