@@ -96,7 +96,8 @@ std::size_t YamlScanner::group_end(std::size_t start, Indent parent) {
     } else if (c == (text[open.back()] == '(' ? ')' : ']')) {
       open.pop_back();
       if (open.empty()) return i + 1;
-    } else if (among(i, ")]{}") || (c == ':' && blank(i + 1) && (!first_line || text[open.back()] == '('))) {
+    } else if (among(i, ")]{}") || (c == ':' && blank(i + 1) && (!first_line || text[open.back()] == '(')) ||
+               (c == '#' && among(i - 1, "[],"))) {  // which in a list starts a comment
       break;
     } else if (c == '\n' || comment(i)) {
       first_line = false;
