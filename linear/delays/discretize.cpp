@@ -1,5 +1,5 @@
-// A held input that is d ticks and a fraction f late acts as u[k - d - 1] for the first f of a tick, and then as u[k -
-// d].
+// A held input that is d ticks and a fraction f late acts as u[k - d - 1] for the first f of a tick,
+// and then as u[k - d].
 #include <fmt/core.h>
 
 #include <cmath>

@@ -106,12 +106,12 @@ class MethodOfSteps {
       for (Index j = 0; j < piece_nodes; ++j)
         taylor(i, j) = j == 0 ? 1 : taylor(i, j - 1) * piece_points.at(i) / static_cast<double>(j);
     }
+    const Matrix from_values = solve(taylor, Matrix::Identity(piece_nodes, piece_nodes));
     M.topLeftCorner(n, n + 1) << h * g_.A(), h * g_.B().col(0);
     for (Index j = 0, at = n + 1; j < k; ++j, at += piece_nodes) {
       M.col(at).head(n) = h * g_.B().col(1 + j);
       M.block(at, at + 1, piece_nodes - 1, piece_nodes - 1).setIdentity();
-      to_derivatives.block(at, at, piece_nodes, piece_nodes) =
-          solve(taylor, Matrix::Identity(piece_nodes, piece_nodes));
+      to_derivatives.block(at, at, piece_nodes, piece_nodes) = from_values;
     }
     Matrix all(n * std::ssize(piece_points), size);
     for (Index i = 0; i < std::ssize(piece_points); ++i) {

@@ -119,9 +119,9 @@ StepFigures figures_with_delays(const DelayedSystem& channel, Tolerance toleranc
     return figures;
   }
   // A mode that the delays hide, as in an integral less its own past, leaves an output that settles.
-  if (!is_stable_with_delays(channel, warnings) &&
-      (is_stable_with_delays(pade(channel, 12)) || !is_bibo_stable(pade(channel, 12), tolerance))) {
-    return {};
+  if (!is_stable_with_delays(channel, warnings)) {
+    const StateSpace finite = pade(channel, 12);
+    if (stability(finite) == Stability::asymptotic || !is_bibo_stable(finite, tolerance)) return {};
   }
   const double final = dc_gain(static_twin(channel), tolerance, warnings)(0, 0);
   known.final = final;
